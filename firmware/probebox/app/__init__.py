@@ -1,0 +1,1 @@
+"""The application: the parts that the loop runs, and the box that joins them."""

@@ -1,0 +1,1 @@
+"""The wires to other computers: the USB console and Modbus."""

@@ -1,0 +1,1 @@
+"""The front panel: what the display, the needle and the buttons mean."""

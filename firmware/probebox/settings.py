@@ -1,0 +1,39 @@
+"""Every setting's default, under its box-file section and key. Fractions are decimal strings."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from probebox.interfaces import Json
+
+DEFAULTS: "Json" = {
+    "bridge": {"gain": 1, "mains_hz": 50, "settle_ms": 3},
+    "reference": {"ohm": "0"},
+    "display": {"unit": "C", "decimals": 2, "idle_s": 60},
+    "meter": {
+        "low_c": "10",
+        "high_c": "70",
+        "zero_pct": "10",
+        "span_pct": "85",
+        "correction_pct": [],
+    },
+    "battery": {"empty_v": "3.0", "full_v": "4.5"},
+    "log": {"mode": "fixed", "interval_s": 3600},
+    "alarm": {
+        "watch_c": "40",
+        "act_c": "55",
+        "critical_c": "80",
+        "watch_k_per_day": "2",
+        "act_k_per_day": "5",
+        "hysteresis_k": "1",
+        "hysteresis_k_per_day": "0.5",
+        "output_from": "act",
+    },
+    "modbus": {"address": 1, "baud": 19200, "parity": "even"},
+}
+
+
+def section(settings: "Json", name: str, overrides: "Json" = None) -> "Json":
+    """One section of `settings`, with defaults for the keys that it leaves out."""
+    keys = dict(DEFAULTS[name])
+    keys.update(settings.get(name, ()))
+    keys.update(overrides or ())
+    return keys

@@ -1,0 +1,1 @@
+"""From an ADC code to a temperature. Pure logic: nothing here touches hardware."""

@@ -1,0 +1,43 @@
+"""The rate of rise: the temperature now, less the temperature 24 hours ago.
+
+A whole day cancels the daily cycle, and is long enough that an hour's noise is no trend. The
+earlier temperature is interpolated, so across a gap or between visits the rate is the mean rate.
+"""
+
+from probebox.compat import const
+
+DAY_S = const(86_400)
+_KEEP_EVERY_S = const(3_500)  # an hour, less room for a scan that starts late
+
+
+class Trend:
+    def __init__(self) -> None:
+        self.times_s: list[int] = []  # about one an hour for a day, and always the newest
+        self.microdegrees: list[int] = []
+
+    def add(self, time_s: int, microdegrees: int, splice: bool = False) -> int | None:
+        """Take a sample, and return the rise in microdegrees a day, or None on the first day.
+
+        `splice` says that the step from the last sample means nothing: the clock was changed or
+        lost, or the calibration is new. The history is then moved to end on this sample, which
+        keeps the rate that it showed.
+        """
+        times, values = self.times_s, self.microdegrees
+        if times and (splice or time_s <= times[-1]):
+            later_s, warmer = time_s - times[-1], microdegrees - values[-1]
+            for i in range(len(times)):
+                times[i] += later_s
+                values[i] += warmer
+        elif len(times) > 1 and times[-1] - times[-2] < _KEEP_EVERY_S:
+            times[-1], values[-1] = time_s, microdegrees
+        else:
+            times.append(time_s)
+            values.append(microdegrees)
+
+        yesterday_s = time_s - DAY_S
+        if times[0] > yesterday_s:
+            return None
+        while times[1] <= yesterday_s:
+            del times[0], values[0]
+        since = (values[1] - values[0]) * (yesterday_s - times[0]) // (times[1] - times[0])
+        return microdegrees - values[0] - since

@@ -1,0 +1,3 @@
+from probebox_tools.cli import main
+
+main(prog_name="probebox")

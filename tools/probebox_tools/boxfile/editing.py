@@ -1,0 +1,107 @@
+"""Changing a box file while keeping its comments."""
+
+import datetime
+from collections.abc import Iterator, Mapping, MutableMapping
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT, Array, Item
+
+from probebox_tools.boxfile.reading import parse_box, parse_toml, read_text
+from probebox_tools.errors import InputError
+from probebox_tools.files import write_whole
+
+Keys = MutableMapping[str, Any]
+
+_NOT_FROM_A_FIT = ("dissipation_mw_per_k", "lag_s")
+
+
+@contextmanager
+def editing(path: Path) -> Iterator[Keys]:
+    """Yield the file's document to change. It is saved only if the result is a good box file."""
+    text = read_text(path)
+    parse_toml(text, str(path))
+    document = tomlkit.parse(text)
+    yield document
+    text = tomlkit.dumps(document)
+    try:
+        parse_box(text, str(path))
+    except InputError as error:
+        raise InputError(f"{error}\n{path} was left as it was.") from None
+    write_whole(path, text)
+
+
+def put_keys(document: Keys, section: str, keys: Mapping[str, Any]) -> None:
+    """Set keys of a section such as [bridge], leaving its other keys alone."""
+    table = document.setdefault(section, tomlkit.table())
+    for key, value in keys.items():
+        _put(table, key, value)
+
+
+def put_thermistor(document: Keys, name: str, keys: Mapping[str, Any]) -> None:
+    """Add or replace a curve. Its lag and dissipation stay; old drift terms and trims go."""
+    curves = document.setdefault("thermistor", tomlkit.table(is_super_table=True))
+    old = curves.get(name, {})
+    _put(curves, name, {**{key: old[key] for key in _NOT_FROM_A_FIT if key in old}, **keys})
+
+
+def make_equal(table: Keys, keys: Mapping[str, Any]) -> None:
+    """Make `table` hold just `keys`, touching only what differs."""
+    for key in [key for key in table if key not in keys]:
+        del table[key]
+    for key, value in keys.items():
+        _put(table, key, value)
+
+
+def _put(table: Keys, key: str, value: Any) -> None:
+    old = table.get(key)
+    if isinstance(old, MutableMapping) and isinstance(value, Mapping):
+        make_equal(old, value)
+    elif isinstance(old, AoT | Array) and _are_tables(value) and _are_tables(old):
+        del old[len(value) :]
+        for old_keys, keys in zip(old, value, strict=False):
+            make_equal(old_keys, keys)
+        for keys in value[len(old) :]:
+            old.append(_item(keys, inline=isinstance(old, Array)))
+    elif not _same(old, value):
+        table[key] = _item(value, inline=isinstance(table, tomlkit.items.InlineTable))
+
+
+def _are_tables(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and isinstance(value[0], Mapping)
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    if isinstance(old, Item) and isinstance(old, int | float) and isinstance(new, Decimal):
+        return Decimal(int(old) if isinstance(old, int) else old.as_string()) == new
+    return bool(old == new)
+
+
+def _item(value: Any, inline: bool) -> Any:
+    if isinstance(value, Item | str | int | datetime.date):
+        return value
+    if isinstance(value, Decimal):
+        return tomlkit.value(str(value).lower())
+    if isinstance(value, Mapping):
+        if inline:
+            pairs = (
+                f"{key} = {tomlkit.item(_item(item, True)).as_string()}"
+                for key, item in value.items()
+            )
+            return tomlkit.value("{ " + ", ".join(pairs) + " }")
+        table = tomlkit.table()
+        for key, item in value.items():
+            table[key] = _item(item, inline=False)
+        return table
+    if isinstance(value, list | tuple):
+        if _are_tables(value) and "channels" in value[0]:
+            return AoT([_item(keys, inline=False) for keys in value])
+        array = tomlkit.array()
+        array.extend(_item(item, inline=True) for item in value)
+        return array.multiline(_are_tables(value))
+    return float(value)

@@ -1,0 +1,167 @@
+"""What a box file's keys must satisfy together, and what merely deserves a warning."""
+
+import calendar
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from probebox_tools.boxfile.box import Box, Channel, Thermistor
+from probebox_tools.boxfile.fields import Fault, suggestion
+
+_FULL_RANGE_C = (-40.0, 200.0)
+_YEAR_S = 31_557_600
+
+
+def check_rules(box: Box) -> None:
+    _check_settings(box)
+    for thermistor in box.thermistors.values():
+        try:
+            _check_thermistor(thermistor)
+        except Fault as fault:
+            raise fault.within(f"thermistor.{thermistor.name}") from None
+    for name in _repeated(string["name"] for string in box.document["string"]):
+        raise Fault(f"two strings are named {name}. Give each its own name.")
+    for string in box.document["string"]:
+        try:
+            _check_wiring(box, string["channels"])
+        except Fault as fault:
+            raise fault.within(f"string {string['name']}") from None
+    for string in box.strings:
+        for channel in string.channels.values():
+            try:
+                _check_channel(box, channel)
+            except Fault as fault:
+                raise fault.within(f"string {string.name}: input {channel.input}") from None
+
+
+def _repeated(items: Iterable[Any]) -> list[Any]:
+    return [item for item, count in Counter(items).items() if count > 1]
+
+
+def _check_rising(place: str, keys: dict[str, Any], *names: str) -> None:
+    for lower, higher in pairwise(names):
+        if Decimal(keys[lower]) >= Decimal(keys[higher]):
+            raise Fault(
+                f"{place}: {lower} is {keys[lower]}, but must be below {higher}, {keys[higher]}."
+            )
+
+
+def _check_limits(keys: dict[str, Any]) -> None:
+    _check_rising("alarm", keys, "watch_c", "act_c", "critical_c")
+    _check_rising("alarm", keys, "hysteresis_k_per_day", "watch_k_per_day", "act_k_per_day")
+
+
+def _check_settings(box: Box) -> None:
+    _check_limits(box.settings("alarm"))
+    _check_rising("battery", box.settings("battery"), "empty_v", "full_v")
+    meter = box.settings("meter")
+    _check_rising("meter", meter, "low_c", "high_c")
+    zero, span = float(meter["zero_pct"]), float(meter["span_pct"])
+    corrections = [float(pct) for pct in meter["correction_pct"]] or [0.0, 0.0]
+    if len(corrections) == 1:
+        raise Fault("meter: correction_pct needs a value for each end of the scale at least.")
+    marks = [100 * n / (len(corrections) - 1) + pct for n, pct in enumerate(corrections)]
+    if any(a >= b for a, b in pairwise(marks)):
+        raise Fault("meter: correction_pct would turn the needle back. Trim it again.")
+    if zero + span * marks[-1] / 100 > 100:
+        raise Fault("meter: zero_pct and span_pct add up to more than 100. Lower span_pct.")
+    if zero + span * marks[0] / 100 < 4:
+        raise Fault("meter: correction_pct puts the scale's start on the rest. Raise zero_pct.")
+
+
+def _check_thermistor(thermistor: Thermistor) -> None:
+    keys = thermistor.keys
+    if thermistor.model in ("bc", "beta"):
+        if "r25_ohm" in keys and ("t0_k" in keys or "r0_ohm" in keys):
+            raise Fault("r25_ohm stands in place of t0_k and r0_ohm. Remove one or the other.")
+        if "r25_ohm" not in keys and "t0_k" not in keys:
+            raise Fault("t0_k is missing. Add it, or give r25_ohm, the resistance at 25 °C.")
+    if "dissipation_mw_per_k" in keys and "lag_s" not in keys:
+        raise Fault("dissipation_mw_per_k needs lag_s too, since the excitation is pulsed.")
+    if "lag_s" in keys:
+        for celsius in range(-40, 201, 5):
+            if not 0.05 <= thermistor.lag_s(celsius) <= 3600:
+                raise Fault(f"lag_s must give 0.05 to 3600 s, and does not at {celsius} °C.")
+    if "drift" in keys:
+        since_s = calendar.timegm(keys["drift"]["since"].timetuple())
+        try:
+            _check_span(thermistor, since_s + 2 * _YEAR_S)
+        except Fault as fault:
+            raise fault.within("drift: terms are a month, and after two years") from None
+    _check_span(thermistor, None)
+
+
+def _check_span(thermistor: Thermistor, unix_s: int | None) -> None:
+    low, high = (
+        min(max(float(end), _FULL_RANGE_C[0]), _FULL_RANGE_C[1])
+        for end in thermistor.keys.get("range_c", _FULL_RANGE_C)
+    )
+    constants = ", ".join(thermistor.constants)
+    try:
+        coldest, hottest = (end / 1e6 for end in thermistor.table(unix_s).span())
+    except (ValueError, ZeroDivisionError):
+        raise Fault(
+            "the curve turns back, or never falls through the range as a thermistor's does. "
+            f"Check the signs and exponents of {constants}."
+        ) from None
+    if coldest > low or hottest < high:
+        cure = "fit a lower degree" if "range_c" in thermistor.keys else "limit it with range_c"
+        raise Fault(
+            f"the curve turns back, or stops being a thermistor's, near "
+            f"{coldest if coldest > low else hottest:.0f} °C, inside {low:g} to {high:g} °C. "
+            f"Check {constants}, or {cure}."
+        )
+
+
+def _check_wiring(box: Box, channels: list[dict[str, Any]]) -> None:
+    for number in _repeated(keys["input"] for keys in channels):
+        raise Fault(f"input {number} is used twice. Give each thermistor its own input.")
+    for keys in channels:
+        if keys["input"] == box.settings("reference").get("input"):
+            raise Fault(f"input {keys['input']} is the reference input. Use another.")
+        if keys["thermistor"] not in box.thermistors:
+            raise Fault(
+                f"input {keys['input']}: thermistor {keys['thermistor']} is not defined. "
+                + suggestion(keys["thermistor"], box.thermistors)
+            )
+
+
+def _check_channel(box: Box, channel: Channel) -> None:
+    if "alarm" in channel.keys:
+        _check_limits(box.settings("alarm", channel))
+    if channel.series_ohm < 0 and "reference" not in box.document:
+        raise Fault("series_ohm is negative, which only a box with a [reference] can need.")
+    if channel.series_ohm < -box.bridge.r2_ohm / 10:
+        raise Fault("series_ohm is too far below zero for this bridge. Measure it again.")
+
+
+def warnings(box: Box) -> Iterator[str]:
+    """What is allowed, but probably not what was meant."""
+    for name, thermistor in box.thermistors.items():
+        if thermistor.model == "steinhart-hart":
+            for key, least in (("a", 4), ("b", 4), ("c", 2)):
+                if len(thermistor.constants[key].as_tuple().digits) < least:
+                    yield (
+                        f"thermistor.{name}: {key} has few digits, which can cost kelvins. "
+                        "Copy it in full, with its exponent."
+                    )
+    for string in box.strings:
+        for channel in string.channels.values():
+            yield from _blind_spots(box, string.name, channel)
+
+
+def _blind_spots(box: Box, string_name: str, channel: Channel) -> Iterator[str]:
+    lookup = box.lookup(channel)
+    for celsius in (10.0, float(box.settings("alarm", channel)["critical_c"])):
+        try:
+            code = box.bridge.code(channel.leg_ohm(channel.thermistor.ohms(celsius)))
+            readable = lookup.read(round(code)).microdegrees is not None
+        except ValueError:
+            readable = False
+        if not readable:
+            yield (
+                f"string {string_name}: input {channel.input} cannot read {celsius:g} °C with "
+                "this curve and bridge, and will show a fault there."
+            )

@@ -1,0 +1,171 @@
+"""Every key of a box file, format 1, with its bounds. Defaults are the firmware's."""
+
+from typing import Any
+
+from probebox.thermometry.models import MODELS
+from probebox_tools.boxfile import fields
+from probebox_tools.boxfile.fields import (
+    CELSIUS,
+    KELVIN,
+    OHMS,
+    Fault,
+    Field,
+    check_keys,
+    choice,
+    integer,
+    interval,
+    number,
+    series,
+    table,
+)
+
+FORMAT = 1
+MOST_STRINGS = 32
+MOST_CHANNELS = 16
+MOST_THERMISTORS = MOST_STRINGS * MOST_CHANNELS
+MOST_DEGREE = 8
+
+_ANY = number(-1e6, 1e6)
+_INPUT = integer(1, MOST_CHANNELS)
+_TRIM = {"trim_ratio": number(0.5, 2)}
+_BETA = {"b_k": number(500, 20_000), "t0_k": KELVIN, "r0_ohm": number(1, 1e8), "r25_ohm": OHMS}
+
+# A model's constants, and those of them that it cannot do without.
+CONSTANTS: dict[str, tuple[dict[str, Field], tuple[str, ...]]] = {
+    "bc": (_BETA | {"c_k": number(-150, 500)} | _TRIM, ("b_k", "c_k")),
+    "beta": (_BETA | _TRIM, ("b_k",)),
+    "steinhart-hart": (
+        dict.fromkeys("abc", number(-0.1, 0.1, lambda _: "which is too large. Add its exponent."))
+        | _TRIM,
+        ("a", "b", "c"),
+    ),
+    "inflection": (
+        {"ln_r0": number(0, 19)} | dict.fromkeys(("a0", "a1", "a2", "a3"), _ANY) | _TRIM,
+        ("ln_r0", "a0", "a1", "a2", "a3"),
+    ),
+    "poly": (
+        {"r0_ohm": number(1, 1e8)} | {f"a{n}": _ANY for n in range(MOST_DEGREE + 1)} | _TRIM,
+        ("a0", "a1"),
+    ),
+}
+
+_LIMITS = {
+    "watch_c": CELSIUS,
+    "act_c": CELSIUS,
+    "critical_c": CELSIUS,
+    "watch_k_per_day": number(0.01, 1000),
+    "act_k_per_day": number(0.01, 1000),
+    "hysteresis_k": number(0, 20),
+    "hysteresis_k_per_day": number(0, 100),
+}
+
+SECTIONS: dict[str, Field] = {
+    "bridge": table(
+        {
+            "r2_ohm": OHMS,
+            "ratio": number(0.01, 100),
+            "excitation_v": number(0.1, 5.5),
+            "gain": choice(1, 2, 4),
+            "mains_hz": choice(50, 60),
+            "settle_ms": integer(1, 1000),
+        },
+        required=("r2_ohm", "ratio", "excitation_v"),
+    ),
+    "reference": table(
+        {"input": _INPUT, "ohm": number(0, 1e6), "switch_ohm": interval(number(-1000, 1000))},
+        required=("input",),
+    ),
+    "display": table(
+        {"unit": choice("C", "F"), "decimals": integer(1, 3), "idle_s": integer(0, 86_400)}
+    ),
+    "meter": table(
+        {
+            "low_c": CELSIUS,
+            "high_c": CELSIUS,
+            "zero_pct": number(4, 50),
+            "span_pct": number(10, 96),
+            "correction_pct": series(number(-10, 10), 0, 33),
+        }
+    ),
+    "battery": table({"empty_v": number(1.8, 5.5), "full_v": number(1.8, 5.5)}),
+    "log": table({"mode": choice("fixed", "carried"), "interval_s": integer(10, 86_400)}),
+    "alarm": table(_LIMITS | {"output_from": choice("watch", "act", "critical")}),
+    "modbus": table(
+        {
+            "address": integer(1, 247),
+            "baud": choice(1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200),
+            "parity": choice("even", "odd", "none"),
+        }
+    ),
+}
+
+_CHANNEL = {
+    "input": _INPUT,
+    "depth_m": number(-100, 1000),
+    "thermistor": fields.name,
+    "series_ohm": number(-100, 1e6),
+    "parallel_ohm": number(50, 1e10),
+    "alarm": table(_LIMITS),
+}
+
+
+def _thermistor(keys: Any) -> dict[str, Any]:
+    if not isinstance(keys, dict):
+        raise Fault("must be a table, headed [thermistor.NAME].")
+    if "model" not in keys:
+        raise Fault(f"model is missing. Add one of: {', '.join(MODELS)}.")
+    model = choice(*MODELS)
+    constants, required = CONSTANTS[model("model", keys["model"])]
+    drift = {key: series(_ANY, 1, 3) for key in constants if key in keys}
+    others = {
+        "model": model,
+        "range_c": interval(CELSIUS),
+        "calibrated": fields.date,
+        "dissipation_mw_per_k": number(0.01, 1000),
+        "lag_s": series(_ANY, 1, 4),
+        "drift": table(drift | {"since": fields.date}, required=("since",)),
+    }
+    return check_keys(keys, constants | others, required)
+
+
+def _thermistors(key: str, value: Any) -> dict[str, Any]:
+    if not isinstance(value, dict) or not 1 <= len(value) <= MOST_THERMISTORS:
+        raise Fault(f"a box takes 1 to {MOST_THERMISTORS} curves, each headed [{key}.NAME].")
+    curves = {}
+    for name, keys in value.items():
+        try:
+            curves[fields.name("the name", name)] = _thermistor(keys)
+        except Fault as fault:
+            raise fault.within(f"{key}.{name}") from None
+    return curves
+
+
+def _channels(key: str, value: Any) -> list[dict[str, Any]]:
+    if not isinstance(value, list) or not 1 <= len(value) <= MOST_CHANNELS:
+        raise Fault(f"{key} must list 1 to {MOST_CHANNELS} channels.")
+    channel = table(_CHANNEL, required=("input", "depth_m", "thermistor"))
+    return [channel(f"{key} entry {n}", keys) for n, keys in enumerate(value, 1)]
+
+
+def _strings(key: str, value: Any) -> list[dict[str, Any]]:
+    if not isinstance(value, list) or not 1 <= len(value) <= MOST_STRINGS:
+        raise Fault(f"a box takes 1 to {MOST_STRINGS} strings, each headed [[{key}]].")
+    string = table({"name": fields.name, "channels": _channels}, required=("name", "channels"))
+    return [
+        string(f"{key} {keys.get('name', n) if isinstance(keys, dict) else n}", keys)
+        for n, keys in enumerate(value, 1)
+    ]
+
+
+def check_document(document: dict[str, Any]) -> dict[str, Any]:
+    """The document with every key known and every value in bounds. Numbers become Decimals."""
+    written = integer(1, 1_000_000)("format", document.get("format", FORMAT))
+    if written > FORMAT:
+        raise Fault(f"is format {written}, and this release reads up to {FORMAT}. Update probebox.")
+    top = {
+        "format": integer(1, FORMAT),
+        "name": fields.name,
+        "thermistor": _thermistors,
+        "string": _strings,
+    }
+    return check_keys(document, top | SECTIONS, ("name", "bridge", "thermistor", "string"))

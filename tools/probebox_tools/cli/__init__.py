@@ -1,0 +1,85 @@
+"""The `probebox` command. Each subcommand is the `command` of the module of its name."""
+
+import io
+import sys
+from importlib import import_module
+
+import click
+
+from probebox import __version__
+from probebox_tools.errors import InputError, JobError
+
+# Summaries stand here so that --help and completion load no command, and so neither NumPy.
+_COMMANDS = {
+    "Try it": {
+        "demo": "Work the front panel of a simulated box.",
+        "sim": "Run a simulated box for the other commands.",
+    },
+    "Set up a box": {
+        "init": "Write a starter box file.",
+        "check": "Check a box file.",
+        "convert": "Convert ohms, millivolts or codes as the box would.",
+        "install": "Put the firmware on a Pico.",
+        "push": "Send a box file to the box, and prove it.",
+        "pull": "Fetch the box's set-up into a box file.",
+        "meter": "Step the needle along its scale, and trim it.",
+        "clock": "Set the box's clock.",
+    },
+    "Watch a dump": {
+        "read": "Read every channel.",
+        "status": "Show the box's health, alarms and self-test.",
+        "acknowledge": "Acknowledge latched alarms.",
+        "log": "Download the box's log.",
+        "assess": "Run the alarm logic over a log.",
+        "report": "Write an HTML report on one or many logs.",
+    },
+    "Calibrate": {
+        "fit": "Fit a curve to a bath run or a maker's table.",
+        "calibrate": "Calibrate a string in a bath, step by step.",
+        "drift": "Fit how a curve moves over dated calibrations.",
+        "lag": "Fit the time constant and dissipation from a step.",
+    },
+    "Design": {
+        "design": "Choose the bridge's resistors.",
+        "match": "Match thermistors by sorting or with resistors.",
+    },
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for group in _COMMANDS.values() for name in group]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, group in _COMMANDS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(11), summary) for name, summary in group.items()])
+
+    def invoke(self, ctx: click.Context) -> None:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a Windows code page may lack Ω
+                stream.reconfigure(errors="replace")
+        try:
+            super().invoke(ctx)
+        except (InputError, JobError) as error:
+            click.echo(str(error), err=True)
+            ctx.exit(2 if isinstance(error, InputError) else 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="probebox", message="%(prog)s %(version)s")
+def main() -> None:
+    """Host tools for the probe box, a thermistor thermometer for coal dumps.
+
+    \b
+    Example:
+      probebox init box.toml
+      probebox push box.toml --port sim:trial
+      probebox read --port sim:trial
+    """
