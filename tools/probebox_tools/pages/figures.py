@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from markupsafe import Markup
 from matplotlib import cycler, style  # type: ignore[attr-defined]
@@ -19,7 +20,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 
 _DPI = 144
 _FORMATS = ("png", "svg", "pdf")
-_STYLE = [
+_STYLE: list[Any] = [
     "default",  # whatever the user's matplotlibrc says
     {
         "text.parse_math": False,  # so a logarithmic axis needs a formatter that writes no $
