@@ -1,0 +1,176 @@
+"""A batch file: a row for each thermistor, and a column for each bath temperature."""
+
+import math
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+
+from probebox_tools.curves import ICE_POINT_K
+from probebox_tools.design.matching import Measured
+from probebox_tools.design.sensor import Point, beta_between, check_beta, check_point
+from probebox_tools.errors import InputError
+from probebox_tools.tables.grid import Grid, Row, is_number, read_grid
+
+MOST_THERMISTORS = 1000
+MOST_TEMPERATURES = 5
+_MOST_BYTES = 5_000_000
+_MOST_TITLE_ROWS = 100
+_MOST_APART = 5  # times the batch's median: further off is a slip of unit or decimal mark
+
+# 40, 40 °C, R40, R at 313.15 K, ohm_40c, "40C (kΩ)"
+_HEADING = re.compile(r"(?:resistance|res|rt?)?(?:at)?(-?\d+(?:[.,]\d+)?)(?:°|deg)?([cfk])?")
+_UNIT = re.compile(r"(k|kilo?)?\s?(?:ohms?|ω)")
+_NAMES = re.compile(r"|#|no\.?|id|sn|s/n|(name|number|thermistor|sensor|probe|serial|part|label).*")
+
+
+@dataclass(frozen=True)
+class Batch:
+    source: str
+    thermistors: list[Measured]
+    ignored: list[str]  # the headings of columns that hold neither names nor resistances
+
+    @property
+    def temperatures_c(self) -> list[float]:
+        return [celsius for celsius, _ in self.thermistors[0].points]
+
+    def ohms(self) -> list[list[float]]:
+        return [[ohm for _, ohm in each.points] for each in self.thermistors]
+
+    def medians(self) -> list[Point]:
+        columns = zip(*self.ohms(), strict=True)
+        return list(zip(self.temperatures_c, map(median, columns), strict=True))
+
+    def kelvins(self, beta_k: float | None) -> list[list[float]]:
+        """What each resistance would read on the batch's median curve."""
+        medians = self.medians()
+        if beta_k is None and len(medians) < 2:
+            raise InputError(
+                f"{self.source}: one temperature does not show what an ohm is worth in kelvins. "
+                "Give --beta, or use --within-ohm."
+            )
+        beta = beta_k or beta_between(medians[0], medians[-1])
+        check_beta(beta)
+        return [
+            [
+                1 / (1 / (celsius + ICE_POINT_K) + math.log(ohm / usual) / beta)
+                for ohm, (celsius, usual) in zip(row, medians, strict=True)
+            ]
+            for row in self.ohms()
+        ]
+
+
+@dataclass(frozen=True, order=True)
+class _Column:
+    celsius: float
+    index: int
+    ohms_a_unit: float
+
+
+def read_batch(path: Path) -> Batch:
+    grid = read_grid(path, most_bytes=_MOST_BYTES)
+    header, columns = _find_header(grid)
+    rows = [row for row in grid.rows if row.line > header.line and row.cells != header.cells]
+    rows = [row for row in rows if not _is_comment(row)]
+    if not 2 <= len(rows) <= MOST_THERMISTORS:
+        raise InputError(
+            f"{grid.source}: a batch has 2 to {MOST_THERMISTORS} thermistors, not {len(rows)}."
+        )
+    others = [n for n in range(len(header.cells)) if all(n != each.index for each in columns)]
+    name_column = next(
+        (n for n in others if header.cells[n] and _NAMES.fullmatch(header.cells[n].lower())),
+        next((n for n in others if any(row.cell(n) for row in rows)), None),
+    )
+    thermistors: dict[str, Measured] = {}
+    for row in rows:
+        if any(is_number(cell) for cell in row.cells[len(header.cells) :]):
+            raise InputError(
+                f"{grid.place(row)}: has more numbers than the header has columns. "
+                "Check for a comma inside a number."
+            )
+        name = "" if name_column is None else " ".join(row.cell(name_column).split())
+        name = "".join(filter(str.isprintable, name)) or f"line {row.line}"
+        if name in thermistors:
+            raise InputError(f"{grid.place(row)}: {name} is there twice. Keep one, or rename it.")
+        thermistors[name] = Measured(name, _points(grid, row, columns))
+    ignored = [header.cells[n] for n in others if n != name_column and header.cells[n]]
+    batch = Batch(grid.source, list(thermistors.values()), ignored)
+    _check_alike(grid, rows, batch)
+    return batch
+
+
+def _is_comment(row: Row) -> bool:
+    """A thermistor may be named #3, but then its row has numbers."""
+    return row.cells[0].startswith("#") and not any(map(is_number, row.cells))
+
+
+def _column(index: int, heading: str, bare: bool) -> _Column | None:
+    """`bare` lets a number alone count as °C."""
+    text = heading.lower().replace("−", "-").replace("º", "°").replace("℃", "°c")
+    unit = _UNIT.search(text)
+    found = _HEADING.fullmatch(re.sub(r"[\s_@()\[\]/]|, |\bin\b", "", _UNIT.sub("", text)))
+    if not found or (is_number(heading) and not bare):
+        return None
+    value = float(found[1].replace(",", "."))
+    celsius = {"k": value - ICE_POINT_K, "f": (value - 32) / 1.8}.get(found[2], value)
+    return _Column(round(celsius, 6), index, 1000 if unit and unit[1] else 1)
+
+
+def _find_header(grid: Grid) -> tuple[Row, list[_Column]]:
+    """The first row that names temperatures and has a resistance below each."""
+    for row, below in pairwise(grid.rows[:_MOST_TITLE_ROWS]):
+        bare = bool(_NAMES.fullmatch(row.cells[0].lower())) and not re.search(r"\d", row.cells[0])
+        columns = sorted(filter(None, (_column(n, cell, bare) for n, cell in enumerate(row.cells))))
+        if any(is_number(below.cell(column.index)) for column in columns):
+            if len({column.celsius for column in columns}) < len(columns):
+                raise InputError(f"{grid.place(row)}: names a temperature twice. Keep one column.")
+            if len(columns) > MOST_TEMPERATURES:
+                raise InputError(
+                    f"{grid.place(row)}: names more than {MOST_TEMPERATURES} temperatures. "
+                    "Keep the coldest, the hottest and a few between."
+                )
+            return row, columns
+    raise InputError(
+        f"{grid.source}: no row names the bath temperatures, with resistances right below it. "
+        "Head the columns like this: name, 20 °C, 70 °C"
+    )
+
+
+def _points(grid: Grid, row: Row, columns: list[_Column]) -> tuple[Point, ...]:
+    points = []
+    for column in columns:
+        value = grid.number(row, column.index)
+        if value is None:
+            raise InputError(
+                f"{grid.place(row)}: has no resistance at {column.celsius:g} °C. "
+                "Fill it in, or remove the row."
+            )
+        points.append((column.celsius, value * column.ohms_a_unit))
+    try:
+        check_measured(points)
+    except InputError as error:
+        raise InputError(f"{grid.place(row)}: {error}") from None
+    return tuple(points)
+
+
+def check_measured(points: list[Point]) -> None:
+    for point in points:
+        check_point(point)
+    for (cold_c, cold_ohm), (hot_c, hot_ohm) in pairwise(points):
+        if hot_ohm >= cold_ohm:
+            raise InputError(
+                f"{cold_ohm:g} Ω at {cold_c:g} °C is not above {hot_ohm:g} Ω at {hot_c:g} °C, "
+                "as an NTC thermistor's would be. Are the two swapped?"
+            )
+
+
+def _check_alike(grid: Grid, rows: list[Row], batch: Batch) -> None:
+    medians = batch.medians()
+    for row, ohms in zip(rows, batch.ohms(), strict=True):
+        for ohm, (celsius, usual) in zip(ohms, medians, strict=True):
+            if not usual / _MOST_APART < ohm < usual * _MOST_APART:
+                raise InputError(
+                    f"{grid.place(row)}: {ohm:g} Ω at {celsius:g} °C is far from the batch's "
+                    f"{usual:g} Ω. Check its unit and decimal mark, or remove the row."
+                )
