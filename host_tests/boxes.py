@@ -28,3 +28,24 @@ channels = [
 def victory_ohms(celsius):
     """Ishigaki, eq. 6, with the constants of his table 1."""
     return 30036 / 2.9941 * math.exp(4696.2 * (1 / (celsius + 303.175) - 1 / 326.3884))
+
+
+def box_text(channels=16, curves=1, extra="", strings=1, series_ohm=6.5):
+    """A 10 kΩ bridge with strings of Ishigaki's thermistors, a quarter metre apart.
+
+    With several `curves`, each has a slightly different B, and channels take them in turn.
+    """
+    text = 'name = "Test dump"\n[bridge]\nr2_ohm = 10000\nratio = 1\nexcitation_v = 3.3\n' + extra
+    for n in range(curves):
+        text += (
+            f'\n[thermistor.t{n}]\nmodel = "bc"\nb_k = {4696.2 + n:.1f}\nc_k = 30.025\n'
+            "t0_k = 296.3634\nr0_ohm = 10031.729067\n"
+        )
+    for s in range(strings):
+        rows = "".join(
+            f"  {{ input = {n}, depth_m = {n / 4}, series_ohm = {series_ohm}, "
+            f'thermistor = "t{(s * channels + n - 1) % curves}" }},\n'
+            for n in range(1, channels + 1)
+        )
+        text += f'\n[[string]]\nname = "S{s + 1}"\nchannels = [\n{rows}]\n'
+    return text

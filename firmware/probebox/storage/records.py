@@ -8,7 +8,7 @@ import struct
 from binascii import crc32
 
 from probebox.compat import const
-from probebox.thermometry.reading import OK, STATUS_NAMES, Reading
+from probebox.thermometry.reading import BRIDGE_DRIFT, OK, STATUS_NAMES, Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ DATED = const(1)  # the time is Unix time; otherwise it is seconds since the box
 RESTARTED = const(2)  # the first scan since the box started
 TIME_BREAK = const(4)  # the step from the last scan's time to this one's is not the time passed
 BY_HAND = const(8)  # saved by the operator
+_BRIDGE_DRIFT = const(16)  # the readings' mark of that name, which they all share
 
 _SCAN_HEAD = "<HIBB"
 _ZERO_MICRODEGREES = const(-100_000_000)  # counts below 16 are statuses instead
@@ -72,7 +73,10 @@ def pack_layout(layout: Layout) -> bytes:
 def pack_scan(index: int, scan: Scan) -> bytes:
     """`index` counts the scans of one segment from 0."""
     battery = min(255, (scan.battery_mv + _BATTERY_STEP_MV // 2) // _BATTERY_STEP_MV)
-    payload = struct.pack(_SCAN_HEAD, index, scan.time_s, scan.flags | scan.alarm << 6, battery)
+    flags = scan.flags | scan.alarm << 6
+    if any(reading.marks & BRIDGE_DRIFT for reading in scan.readings):
+        flags |= _BRIDGE_DRIFT
+    payload = struct.pack(_SCAN_HEAD, index, scan.time_s, flags, battery)
     for reading in scan.readings:
         count = reading.status
         if reading.microdegrees is not None:
@@ -122,7 +126,10 @@ def unpack_scan(payload: bytes) -> tuple[int, Scan]:
         raise ValueError("a scan that is cut short")
     index, time_s, flags, battery = struct.unpack_from(_SCAN_HEAD, payload)
     readings = [_unpack_reading(payload[at : at + 6]) for at in range(8, len(payload), 6)]
-    return index, Scan(time_s, flags & 63, flags >> 6, battery * _BATTERY_STEP_MV, readings)
+    if flags & _BRIDGE_DRIFT:
+        for reading in readings:
+            reading.marks |= BRIDGE_DRIFT
+    return index, Scan(time_s, flags & 15, flags >> 6, battery * _BATTERY_STEP_MV, readings)
 
 
 def _unpack_reading(data: bytes) -> Reading:

@@ -83,6 +83,11 @@ class Lookup:
         measurable = status in (reading.UNDER_RANGE, reading.OVER_RANGE)
         return Reading(status, None, self._plan[_LOG2_OHM] if measurable else None, code)
 
+    def spread(self, code: int, codes: int) -> int:
+        """The microdegrees that `codes` are worth about `code`; 0 at the very end of the range."""
+        hot, cold = self.convert(code), self.convert(code + codes)
+        return hot - cold if cold >= COLDEST and hot >= COLDEST else 0
+
     @micropython.viper
     def convert(self, code: int) -> int:
         """Microdegrees Celsius, or FAULT plus a status. One function: calls are what is slow."""

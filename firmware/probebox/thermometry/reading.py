@@ -1,5 +1,7 @@
 """A reading: a temperature or a fault, never both. Logs and Modbus carry these numbers."""
 
+from math import ldexp
+
 from probebox.compat import const
 
 OK = const(0)
@@ -29,7 +31,8 @@ STATUS_NAMES = (
 EXTRAPOLATED = const(1)
 DRIFT_UNAPPLIED = const(2)
 SETTLING = const(4)
-MARK_NAMES = ("extrapolated", "drift-unapplied", "settling")
+BRIDGE_DRIFT = const(8)
+MARK_NAMES = ("extrapolated", "drift-unapplied", "settling", "bridge-drift")
 
 
 class Reading:
@@ -48,7 +51,8 @@ class Reading:
 
 
 def ohms(log2_ohm: int) -> float:
-    return float(2 ** (log2_ohm / (1 << 24)))
+    # The octaves go in apart, or a Pico's 24-bit float would lose the last digits.
+    return ldexp(2 ** ((log2_ohm & 0xFFFFFF) / (1 << 24)), log2_ohm >> 24)
 
 
 def mark_names(marks: int) -> list[str]:

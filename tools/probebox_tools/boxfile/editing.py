@@ -1,6 +1,7 @@
 """Changing a box file while keeping its comments."""
 
 import datetime
+import itertools
 from collections.abc import Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from decimal import Decimal
@@ -10,6 +11,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, Array, Item
 
+from probebox_tools.boxfile.box import Box
 from probebox_tools.boxfile.reading import parse_box, parse_toml, read_text
 from probebox_tools.errors import InputError
 from probebox_tools.files import write_whole
@@ -34,6 +36,34 @@ def editing(path: Path) -> Iterator[Keys]:
     write_whole(path, text)
 
 
+def to_toml(box: Box, over: str = "") -> str:
+    """The box as a file, with the comments and the layout of the text `over`."""
+    document = tomlkit.parse(over)
+    _make_equal(document, box.document)
+    return tomlkit.dumps(document)
+
+
+def save_box(path: Path, box: Box) -> Path | None:
+    """Write `box` to `path`. Returns where what the file held was kept, if that differed."""
+    if not path.is_file():
+        write_whole(path, to_toml(box))
+        return None
+    try:
+        old = read_text(path)
+        text = to_toml(box, old)
+        if parse_box(text, str(path)).document != box.document:
+            raise InputError(f"{path}: cannot be merged")
+    except (InputError, ValueError):
+        old, text = "", to_toml(box)
+    if text == old:
+        return None
+    backups = (path.with_name(f"{path.name}.{n}.bak") for n in itertools.count(1))
+    backup = next(name for name in backups if not name.exists())
+    write_whole(backup, path.read_bytes())
+    write_whole(path, text)
+    return backup
+
+
 def put_keys(document: Keys, section: str, keys: Mapping[str, Any]) -> None:
     """Set keys of a section such as [bridge], leaving its other keys alone."""
     table = document.setdefault(section, tomlkit.table())
@@ -48,7 +78,7 @@ def put_thermistor(document: Keys, name: str, keys: Mapping[str, Any]) -> None:
     _put(curves, name, {**{key: old[key] for key in _NOT_FROM_A_FIT if key in old}, **keys})
 
 
-def make_equal(table: Keys, keys: Mapping[str, Any]) -> None:
+def _make_equal(table: Keys, keys: Mapping[str, Any]) -> None:
     """Make `table` hold just `keys`, touching only what differs."""
     for key in [key for key in table if key not in keys]:
         del table[key]
@@ -59,11 +89,11 @@ def make_equal(table: Keys, keys: Mapping[str, Any]) -> None:
 def _put(table: Keys, key: str, value: Any) -> None:
     old = table.get(key)
     if isinstance(old, MutableMapping) and isinstance(value, Mapping):
-        make_equal(old, value)
+        _make_equal(old, value)
     elif isinstance(old, AoT | Array) and _are_tables(value) and _are_tables(old):
         del old[len(value) :]
         for old_keys, keys in zip(old, value, strict=False):
-            make_equal(old_keys, keys)
+            _make_equal(old_keys, keys)
         for keys in value[len(old) :]:
             old.append(_item(keys, inline=isinstance(old, Array)))
     elif not _same(old, value):
@@ -75,8 +105,9 @@ def _are_tables(value: Any) -> bool:
 
 
 def _same(old: Any, new: Any) -> bool:
-    if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(_same, old, new))
+    if isinstance(new, list) and old is not None:
+        items = old if isinstance(old, list) else [old]
+        return len(items) == len(new) and all(map(_same, items, new))
     if isinstance(old, Item) and isinstance(old, int | float) and isinstance(new, Decimal):
         return Decimal(int(old) if isinstance(old, int) else old.as_string()) == new
     return bool(old == new)

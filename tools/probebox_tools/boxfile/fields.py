@@ -49,11 +49,11 @@ def number(low: float, high: float, hint: Callable[[Decimal], str] | None = None
     """`hint` may name the likely slip behind a value that is out of bounds."""
 
     def check(key: str, value: Any) -> Decimal:
-        value = _decimal(key, value)
-        if not low <= float(value) <= high:
-            cause = hint(value) if hint else ""
-            raise Fault(f"{key} is {value}, {cause or f'but must be from {low:g} to {high:g}.'}")
-        return value
+        given = _decimal(key, value)
+        if not low <= float(given) <= high:
+            cause = hint(given) if hint else ""
+            raise Fault(f"{key} is {given}, {cause or f'but must be from {low:g} to {high:g}.'}")
+        return given
 
     return check
 

@@ -21,7 +21,7 @@ port_option = click.option(
 )
 
 
-class _Number(click.ParamType):
+class _Number(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     """Unlike click's FLOAT, this refuses nan and inf."""
 
     name = "number"
@@ -47,7 +47,7 @@ NUMBER = _Number(positive=False)
 POSITIVE = _Number(positive=True)
 
 
-class _Range(click.ParamType):
+class _Range(click.ParamType):  # type: ignore[type-arg, unused-ignore]
     name = "LO:HI"
 
     def convert(
@@ -88,3 +88,8 @@ def print_table(
             for n, (cell, width) in enumerate(zip(line, widths, strict=True))
         )
         click.echo("  ".join(cells).rstrip())
+
+
+def shown(value: float | None, places: int, sign: str = "") -> str:
+    """A number for a table, or a dash where there is none."""
+    return "-" if value is None else f"{value:{sign}z.{places}f}"

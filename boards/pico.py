@@ -1,0 +1,245 @@
+"""What every Pico and Pico 2 board shares: the chip, its USB console, and its buses."""
+
+import gc
+import io
+import os
+import select
+import sys
+import time
+
+import machine
+import micropython
+from machine import ADC, I2C, PWM, UART, WDT, Pin, mem32
+
+_WATCHDOG_MS = 8000
+_SLEEP_SLICE_MS = 4000  # An RP2040 locks up if its watchdog expires in lightsleep.
+_POLL_SLICE_MS = 4  # A pin's interrupt does not end a poll.
+_I2C_TIMEOUT_US = 8000
+_ETIMEDOUT = 110
+
+# A scratch register outlives a reset, and so tells a hang from a restart that we asked for.
+_WATCHDOG_ENABLE = 1 << 30
+_SCRATCH0 = 12
+_GUARDED = 0x0B0C0001
+_CRASHED = 0x0B0C0002
+
+
+class Pico:
+    def __init__(self) -> None:
+        self.os = os
+        self.open = open
+        self.ticks_ms = time.ticks_ms
+        self.ticks_us = time.ticks_us
+        self.sleep_us = time.sleep_us
+        self.machine: str = os.uname().machine
+        self._registers = 0x400D8000 if "RP2350" in self.machine else 0x40058000
+        self._watchdog: WDT | None = None
+        self._started_by = "power-on"
+        if machine.reset_cause() == machine.WDT_RESET:
+            causes = {_GUARDED: "watchdog", _CRASHED: "crash"}
+            self._started_by = causes.get(mem32[self._registers + _SCRATCH0], "restart")
+        self._stirred = False
+        self._buttons: list[Pin] = []
+        self._inputs = select.poll()
+        self._inputs.register(sys.stdin, select.POLLIN)
+        self._vsys = ADC(29)
+        self._vbus = Pin(24, Pin.IN)
+        self._vbus.irq(self._stir)
+        self._low_ripple = Pin(23, Pin.OUT, value=1)
+
+    def button(self, number: int) -> Pin:
+        """An input, pulled up, that wakes the box."""
+        pin = Pin(number, Pin.IN, Pin.PULL_UP)
+        pin.irq(self._stir)
+        self._buttons.append(pin)
+        return pin
+
+    def listen(self, uart: UART) -> None:
+        self._inputs.register(uart, select.POLLIN)
+
+    def wait(self, milliseconds: int, deep: bool) -> bool:
+        """Feed the watchdog and let time pass. True if a pin or a byte cut the wait short."""
+        until_ms = time.ticks_add(time.ticks_ms(), milliseconds)
+        if deep:
+            self._low_ripple(0)  # The regulator's quiet mode wastes current.
+        stirred = self._sleep(until_ms) if deep else self._poll(until_ms)
+        if stirred:
+            self._stirred = False
+        if deep:
+            self._low_ripple(1)
+        return stirred
+
+    def guard(self, on: bool) -> None:
+        """Guarded, the watchdog runs and Ctrl-C is an ordinary byte."""
+        micropython.kbd_intr(-1 if on else 3)
+        mem32[self._registers + _SCRATCH0] = _GUARDED if on else 0
+        self._watchdog = WDT(timeout=_WATCHDOG_MS) if on else None
+        if not on:  # MicroPython cannot stop the watchdog, but its register's "clear" alias can.
+            mem32[self._registers + 0x3000] = _WATCHDOG_ENABLE
+
+    def restart(self, crashed: bool = False) -> None:
+        mem32[self._registers + _SCRATCH0] = _CRASHED if crashed else 0
+        machine.reset()
+
+    def started_by(self) -> str:
+        return self._started_by
+
+    def powered(self) -> bool:
+        return bool(self._vbus())
+
+    def battery_mv(self) -> int:
+        return sum(self._vsys.read_u16() for _ in range(4)) // 4 * 9900 >> 16  # VSYS/3 of 3.3 V
+
+    def serial_number(self) -> str:
+        return machine.unique_id().hex()
+
+    def tidy_heap(self) -> int:
+        """Collect garbage, and return the bytes still in use."""
+        gc.collect()
+        return gc.mem_alloc()
+
+    def describe(self, error: BaseException) -> str:
+        """The last place and the message of a traceback."""
+        text = io.StringIO()
+        sys.print_exception(error, text)
+        return " ".join(line.strip() for line in text.getvalue().strip().split("\n")[-2:])[:200]
+
+    def _stir(self, _: Pin) -> None:
+        self._stirred = True
+
+    def _poll(self, until_ms: int) -> bool:
+        while True:
+            if self._watchdog:
+                self._watchdog.feed()
+            left_ms = time.ticks_diff(until_ms, time.ticks_ms())
+            for _ in self._inputs.ipoll(
+                0 if self._stirred else min(max(left_ms, 0), _POLL_SLICE_MS)
+            ):
+                return True
+            if self._stirred or left_ms <= _POLL_SLICE_MS:
+                return self._stirred
+
+    def _sleep(self, until_ms: int) -> bool:
+        levels = [pin() for pin in self._buttons]
+        while not self._stirred:
+            if self._watchdog:
+                self._watchdog.feed()
+            left_ms = time.ticks_diff(until_ms, time.ticks_ms())
+            if left_ms <= 0:
+                return False
+            machine.lightsleep(min(left_ms, _SLEEP_SLICE_MS))
+            # Should an edge be missed while the clocks are stopped, the level still tells.
+            if self._vbus() or levels != [pin() for pin in self._buttons]:
+                break
+        return True
+
+
+class Usb:
+    """The console, without ever blocking."""
+
+    def __init__(self) -> None:
+        self._byte = bytearray(1)
+        self._readable = select.poll()
+        self._readable.register(sys.stdin, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(sys.stdout, select.POLLOUT)
+
+    def read_byte(self) -> int | None:
+        for _ in self._readable.ipoll(0):
+            sys.stdin.buffer.readinto(self._byte)
+            return self._byte[0]
+        return None
+
+    def write_packet(self, packet: bytes) -> bool:
+        for _ in self._writable.ipoll(0):
+            sys.stdout.buffer.write(packet)
+            return True
+        return False
+
+
+class Bus:
+    """I2C at 400 kHz, which frees itself when a chip holds it."""
+
+    def __init__(self, number: int, sda: int, scl: int) -> None:
+        self._number, self._sda, self._scl = number, sda, scl
+        self._i2c = self._start()
+
+    def write(self, address: int, data: bytes | bytearray) -> None:
+        try:
+            if self._i2c.writeto(address, data) != len(data):
+                raise OSError(5)
+        except OSError as error:
+            raise self._failed(address, error)
+
+    def read_into(self, address: int, register: int, buffer: bytearray) -> None:
+        try:
+            self._i2c.readfrom_mem_into(address, register, buffer)
+        except OSError as error:
+            raise self._failed(address, error)
+
+    def _failed(self, address: int, error: OSError) -> OSError:
+        # A chip cut off in the middle of a byte holds SDA until it has been clocked out.
+        scl = Pin(self._scl, Pin.OPEN_DRAIN, value=1)
+        for level in (0, 1) * 9:
+            scl(level)
+            time.sleep_us(5)
+        self._i2c = self._start()
+        cause = "holds the bus" if error.args[0] == _ETIMEDOUT else "does not answer"
+        return OSError("I2C address 0x%02x %s" % (address, cause))
+
+    def _start(self) -> I2C:
+        sda, scl = Pin(self._sda), Pin(self._scl)
+        return I2C(self._number, sda=sda, scl=scl, freq=400_000, timeout=_I2C_TIMEOUT_US)
+
+
+class Rs485:
+    """A half-duplex transceiver. The strap pin, grounded, turns Modbus on."""
+
+    def __init__(self, pico: Pico, number: int, pins: dict[str, int]) -> None:
+        self._pico = pico
+        self._number, self._tx, self._rx = number, pins["rs485_tx"], pins["rs485_rx"]
+        self._drive = Pin(pins["rs485_drive"], Pin.OUT, value=0)
+        self._strap = Pin(pins["modbus_strap"], Pin.IN, Pin.PULL_UP)
+        self._uart: UART | None = None
+
+    def open(self, baud: int, parity: str) -> None:
+        self._uart = UART(
+            self._number,
+            baud,
+            parity={"none": None, "even": 0, "odd": 1}[parity],
+            stop=2 if parity == "none" else 1,  # always 11 bits to a character
+            tx=Pin(self._tx),
+            rx=Pin(self._rx, Pin.IN, Pin.PULL_UP),
+            txbuf=260,
+            rxbuf=520,
+        )
+        self._pico.listen(self._uart)
+
+    def strapped_on(self) -> bool:
+        return not self._strap()
+
+    def read(self) -> bytes | None:
+        waiting = self._uart.any() if self._uart else 0
+        return self._uart.read(waiting) if self._uart and waiting else None
+
+    def send(self, frame: bytes) -> None:
+        """Blocks, because the driver must let go of the line as the last stop bit ends."""
+        if self._uart:
+            self._drive(1)
+            try:
+                self._uart.write(frame)
+                self._uart.flush()
+            finally:
+                self._drive(0)
+
+
+def buttons(chip: Pico, pins: dict[str, int]) -> tuple[Pin, ...]:
+    return tuple(chip.button(pins["button_" + name]) for name in ("up", "down", "page", "ok"))
+
+
+def output(number: int, level: int = 0) -> Pin:
+    return Pin(number, Pin.OUT, value=level)
+
+
+def meter(number: int) -> PWM:
+    return PWM(Pin(number), freq=2000, duty_u16=0)

@@ -1,0 +1,87 @@
+"""A stored set-up, turned into the objects that work with it."""
+
+from binascii import crc32
+
+from probebox.panel.font import plain
+from probebox.panel.meter import Meter
+from probebox.panel.wording import Units
+from probebox.settings import section
+from probebox.storage.records import Layout
+from probebox.thermometry.bridge import Bridge
+from probebox.thermometry.channel import Channel
+from probebox.thermometry.fixed import scaled
+from probebox.thermometry.thermistor import Thermistor
+from probebox.watch.alarm import STATE_NAMES, Limits
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from probebox.interfaces import Json
+    from probebox.storage.setup import Setup
+
+# What reading a set-up may raise, if it is damaged or was not made by the host tools.
+UNUSABLE = (OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+
+
+class Config:
+    """With no set-up, the defaults."""
+
+    def __init__(self, setup: "Setup | None") -> None:
+        self.setup = setup
+        self.settings: Json = setup.settings if setup else {}
+        display, log = self.section("display"), self.section("log")
+        self.units = Units(display)
+        self.idle_s: int = display["idle_s"]
+        self.meter = Meter(self.section("meter"))
+        self.carried: bool = log["mode"] == "carried"
+        self.interval_s: int = max(10, log["interval_s"])
+        self.output_from = STATE_NAMES.index(self.section("alarm")["output_from"])
+        self._empty_mv = scaled(self.section("battery")["empty_v"], 1000)
+        self._full_mv = scaled(self.section("battery")["full_v"], 1000)
+
+    def section(self, name: str) -> "Json":
+        return section(self.settings, name)
+
+    def battery_percent(self, millivolts: int) -> int:
+        percent = 100 * (millivolts - self._empty_mv) // max(1, self._full_mv - self._empty_mv)
+        return min(max(percent, 0), 100)
+
+
+class String:
+    """One string of a set-up, ready to measure."""
+
+    def __init__(self, setup: "Setup", name: str) -> None:
+        self.name = name
+        self.label = plain(name)
+        settings = setup.settings
+        self.bridge_keys = keys = section(settings, "bridge")
+        self.bridge = Bridge(keys["r2_ohm"], keys["ratio"])
+        self.reference: Json = section(settings, "reference") if "reference" in settings else None
+        entries, curves, checksum = setup.string(name)
+        if not 1 <= len(entries) <= 16 or not all(1 <= e["input"] <= 16 for e in entries):
+            raise ValueError("inputs run from 1 to 16")
+        entries.sort(key=lambda entry: entry["input"])
+        thermistors = {key: Thermistor(curves[key], self.bridge.balance_ohm) for key in curves}
+        excitation_v = float(keys["excitation_v"])
+        self.channels = [
+            Channel(entry, thermistors[entry["thermistor"]], self.bridge, excitation_v)
+            for entry in entries
+        ]
+        shared = Limits(section(settings, "alarm"))
+        self.limits = {
+            entry["input"]: Limits(section(settings, "alarm", entry["alarm"]))
+            if "alarm" in entry
+            else shared
+            for entry in entries
+        }
+        wiring = [keys["r2_ohm"], keys["ratio"], self.reference and self.reference["ohm"]]
+        for entry in entries:
+            wiring += [entry["input"], entry.get("series_ohm"), entry.get("parallel_ohm")]
+        calibration = crc32(" ".join(str(item) for item in wiring).encode(), checksum)
+        depths_mm = [(channel.number, channel.depth_mm) for channel in self.channels]
+        self.layout = Layout(setup.name, name, calibration, depths_mm)
+
+    def channel(self, number: int) -> Channel:
+        for channel in self.channels:
+            if channel.number == number:
+                return channel
+        raise ValueError("no such channel")

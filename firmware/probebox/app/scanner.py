@@ -1,0 +1,204 @@
+"""The part that measures: select, excite, convert, check, look up, correct."""
+
+from probebox.app.reference import Reference
+from probebox.compat import const, ticks_diff
+from probebox.loop import IDLE, Part
+from probebox.thermometry import reading
+from probebox.thermometry.reading import Reading
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from probebox.app.clock import Clock
+    from probebox.app.config import String
+    from probebox.interfaces import Chip, FrontEnd, Steps
+    from probebox.thermometry.channel import Channel
+
+_LIVE_EVERY_MS = const(500)
+_REFERENCE_KEEPS_S = const(30)
+_TOO_HOT_TIMES = const(4)  # That fault raises an alarm, so a flickering short must not pass for it.
+
+
+class Scanner(Part):
+    """Reads the `live` channel twice a second, and others when asked. Between, the bridge rests."""
+
+    def __init__(
+        self,
+        chip: "Chip",
+        front_end: "FrontEnd",
+        clock: "Clock",
+        heard: "Callable[[Channel], None]",
+    ) -> None:
+        self._chip = chip
+        self._front_end = front_end
+        self._clock = clock
+        self._heard = heard
+        self.string: String | None = None
+        self.reference: Reference | None = None
+        self.live: Channel | None = None
+        self.adc_fault: str | None = None
+        self._resolution = 0
+        self._queue: list[Channel] = []
+        self._waiting: list[Part] = []
+        self._excited: Channel | None = None
+        self._job: Steps[None] | None = None
+        self._live_ms: int | None = None  # when the live channel was last read
+
+    def use(self, string: "String | None", resolution: int) -> None:
+        self.stop()
+        self.string, self._resolution = string, resolution
+        self.reference = self.live = None
+        self._queue = []
+        self._release()
+        if string:
+            self._front_end.configure(string.bridge_keys)
+            if string.reference:
+                self.reference = Reference(string.reference, string.bridge, self._front_end)
+
+    def follow(self, channel: "Channel | None") -> None:
+        """Make `channel` the live one, and read it at once, ahead of any scan."""
+        self.live, self._live_ms = channel, None
+        if channel:
+            self._job = None
+            self.wake()
+
+    def ask(self, channels: "list[Channel]") -> None:
+        """Queue fresh readings. Asking for several counts as a scan, and renews the reference."""
+        self._queue += [channel for channel in channels if channel not in self._queue]
+        if self.reference and len(channels) > 1:
+            self.reference.measured_s = None
+        if self._job is None:
+            self.wake()
+
+    def read(self, channels: "list[Channel]", asker: Part) -> "Steps[None]":
+        """Ask, and wait. Ends early if the string is changed meanwhile."""
+        self.ask(channels)
+        while self._queue:
+            if asker not in self._waiting:
+                self._waiting.append(asker)
+            yield IDLE
+
+    def test_adc(self) -> "Steps[None]":
+        """One conversion, for a box with no channels to read: it sets `adc_fault`."""
+        try:
+            self._front_end.excite(1)
+            yield from self._front_end.convert()
+            self.adc_fault = None
+        except OSError as error:
+            self.adc_fault = str(error)
+        self._front_end.rest()
+
+    def stop(self) -> None:
+        self._job = None
+        self._switch(None)
+        self._front_end.rest()
+        self.wake()
+
+    def steps(self) -> "Steps[None]":
+        while True:
+            live_in_ms = IDLE
+            if self.live:
+                since_ms = _LIVE_EVERY_MS
+                if self._live_ms is not None:
+                    since_ms = ticks_diff(self._chip.ticks_ms(), self._live_ms)
+                live_in_ms = _LIVE_EVERY_MS - since_ms
+            if self._queue and not (self.live and self._live_ms is None):
+                channel = self._queue[0]
+            elif self.live and live_in_ms <= 0:
+                channel = self.live
+            else:
+                self.stop()
+                self.woken = False
+                yield live_in_ms
+                continue
+            self._job = job = self._measure(channel)
+            for wait_ms in job:
+                yield wait_ms
+                if self._job is not job:
+                    break
+
+    def _measure(self, channel: "Channel") -> "Steps[None]":
+        for wait_ms in channel.prepare(self._clock.unix_s()):
+            self._switch(None)  # building a table takes a while
+            self._front_end.rest()
+            yield wait_ms
+        noise = 0
+        try:
+            yield from self._renew_reference()
+            self._front_end.excite(channel.number)
+            self._switch(channel)
+            result, noise = yield from self._sample(channel)
+            self.adc_fault = None
+        except OSError as error:
+            self._switch(None)
+            self._front_end.rest()
+            result, self.adc_fault = Reading(reading.NO_ADC), str(error)
+            yield 1
+        conversion_ms = self._front_end.conversion_ms
+        channel.take(result, self._clock.moment(), conversion_ms, self._resolution, noise)
+        self._finished(channel)
+
+    def _renew_reference(self) -> "Steps[None]":
+        reference = self.reference
+        if reference is None:
+            return
+        now_s = self._clock.uptime_s()
+        if reference.measured_s is None or now_s - reference.measured_s > _REFERENCE_KEEPS_S:
+            self._switch(None)
+            self._front_end.excite(reference.number)
+            yield from reference.measure()
+            reference.measured_s = now_s
+
+    def _sample(self, channel: "Channel") -> "Steps[tuple[Reading, int]]":
+        """Convert until the result can be believed. Also gives the noise, in microdegrees."""
+        front_end, lookup, reference = self._front_end, channel.lookup, self.reference
+        samples: list[int] = []
+        too_hot = 0
+        while True:
+            code = yield from front_end.convert()
+            if lookup is None or self.string is None:
+                return Reading(reading.UNCALIBRATED), 0
+            if front_end.needs_reference and (reference is None or reference.drifted):
+                return Reading(reading.BAD_REFERENCE), 0
+            if reference:
+                code = self.string.bridge.code_without(code, reference.switch_ohm)
+            result = lookup.read(code)
+            if result.microdegrees is None:
+                channel.steadiness.failed()
+                too_hot += 1
+                if result.status != reading.OVER_RANGE or too_hot == _TOO_HOT_TIMES:
+                    return result, 0
+                continue
+            if too_hot:
+                return Reading(reading.UNSTEADY), 0
+            noise = lookup.spread(code, front_end.noise_codes)
+            samples.append(result.microdegrees)
+            believed = channel.steadiness.judge(samples, noise)
+            if believed is not None:
+                if reference and reference.drifted:
+                    result.marks = reading.BRIDGE_DRIFT
+                return result if believed else Reading(reading.UNSTEADY), noise
+
+    def _switch(self, channel: "Channel | None") -> None:
+        """Account for the heat: from now on it goes into `channel`."""
+        if channel is not self._excited:
+            now = self._clock.moment()
+            if self._excited:
+                self._excited.switched(False, now)
+            if channel:
+                channel.switched(True, now)
+            self._excited = channel
+
+    def _finished(self, channel: "Channel") -> None:
+        if channel is self.live:
+            self._live_ms = self._chip.ticks_ms()
+        if channel in self._queue:
+            self._queue.remove(channel)
+        self._heard(channel)
+        if not self._queue:
+            self._release()
+
+    def _release(self) -> None:
+        while self._waiting:
+            self._waiting.pop().wake()

@@ -1,0 +1,49 @@
+"""SSD1306, 128 × 64 on I2C. Only the pages that changed are sent, one to a step."""
+
+from probebox.compat import const, ticks_diff
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from probebox.interfaces import Chip, I2c, Steps
+
+# Clock, 64 rows, no offset, horizontal addressing, mirrored to read upright, wiring, contrast,
+# show RAM, not inverted, charge pump on.
+_SET_UP = b"\x00\xd5\x80\xa8\x3f\xd3\x00\x40\x20\x00\xa1\xc8\xda\x12\x81\x7f\xa4\xa6\x8d\x14"
+_ON = b"\x00\xaf"
+_SLEEP = b"\x00\xae\x8d\x10"
+_WIDTH = const(128)
+
+# Nothing can be read back, so a display that lost power for a moment is mended blind.
+_RESEND_MS = const(10_000)
+
+
+class Ssd1306:
+    def __init__(self, chip: "Chip", i2c: "I2c", address: int = 0x3C) -> None:
+        self._chip = chip
+        self._i2c = i2c
+        self._address = address
+        self._window = bytearray(b"\x00\x21\x00\x7f\x22\x00\x00")
+        self._sent = [bytearray(b"\x40" + bytes(_WIDTH)) for _ in range(8)]
+        self._whole_ms: int | None = None  # when everything was last sent
+
+    def show(self, pixels: bytearray) -> "Steps[None]":
+        whole_ms, self._whole_ms = self._whole_ms, None  # None stays if the bus fails
+        now = self._chip.ticks_ms()
+        whole = whole_ms is None or not 0 <= ticks_diff(now, whole_ms) < _RESEND_MS
+        if whole:
+            self._i2c.write(self._address, _SET_UP)
+        for page, sent in enumerate(self._sent):
+            wanted = pixels[page * _WIDTH : (page + 1) * _WIDTH]
+            if whole or wanted != sent[1:]:
+                sent[1:] = wanted
+                self._window[5] = self._window[6] = page
+                self._i2c.write(self._address, self._window)
+                self._i2c.write(self._address, sent)
+                yield 0
+        if whole:
+            self._i2c.write(self._address, _ON)  # last, so that an old number never shows
+        self._whole_ms = now if whole else whole_ms
+
+    def off(self) -> None:
+        self._whole_ms = None
+        self._i2c.write(self._address, _SLEEP)

@@ -1,0 +1,101 @@
+"""The USB console: one request a line, one reply to each, and never a word unasked."""
+
+import json
+
+from probebox.compat import const, ticks_diff
+from probebox.link import lines
+from probebox.loop import IDLE, Part
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from probebox.interfaces import Chip, Json, Steps, Usb
+
+    Answer = Callable[[str, list[str], bool], Steps[Json]]
+
+_PACKET = const(64)
+_BYTES_A_STEP = const(48)
+_PATIENCE_MS = const(1000)  # with a host that does not read
+_PAUSE_MS = const(250)
+
+# Ctrl-C is off, or noise could stop the box. This is how mpremote opens, and it counts only after
+# a pause or a good request. Its Ctrl-A follows, and is left for the Python prompt to read.
+_KNOCKS = (b"\r\x03\r", b"\r\x03\x03\r")
+
+
+class Console(Part):
+    listens = True
+
+    def __init__(
+        self, chip: "Chip", usb: "Usb", answer: "Answer", leave: "Callable[[], None]"
+    ) -> None:
+        self._chip = chip
+        self._usb = usb
+        self._answer = answer
+        self._leave = leave
+        self._unread = False
+
+    def steps(self) -> "Steps[None]":
+        line = bytearray(lines.LONGEST)
+        length = 0
+        opening = b""
+        heard_ms: int | None = None
+        while True:
+            wait_ms = 0
+            for _ in range(_BYTES_A_STEP):
+                byte = self._usb.read_byte()
+                if byte is None:
+                    break
+                heard_ms = None
+                if len(opening) < 5:
+                    opening += bytes((byte,))
+                    if opening in _KNOCKS:
+                        self._leave()
+                        yield IDLE
+                if byte != 10 and byte != 13:
+                    if length < lines.LONGEST:
+                        line[length] = byte
+                    length = min(length + 1, lines.LONGEST + 1)
+                elif length:
+                    if (yield from self._serve(bytes(line[:length]), length > lines.LONGEST)):
+                        opening = b""
+                    length = 0
+                    break
+            if byte is None:
+                now = self._chip.ticks_ms()
+                heard_ms = now if heard_ms is None else heard_ms
+                if ticks_diff(now, heard_ms) >= _PAUSE_MS:
+                    opening = b""
+                wait_ms = _PAUSE_MS if opening else IDLE
+            yield wait_ms
+
+    def _serve(self, line: bytes, overlong: bool) -> "Steps[bool]":
+        try:
+            if overlong:
+                raise ValueError("line too long")
+            body, signed = lines.unframe(line)
+            if not body or min(body) < 32 or max(body) > 126:
+                raise ValueError("garbled line")
+            words = body.decode().split()
+            result = yield from self._answer(words[0], words[1:], signed)
+            reply = "ok " + json.dumps(result)
+        except (ValueError, OSError) as error:
+            reply = "error " + json.dumps(str(error))
+        yield from self._send(lines.frame(reply.encode()))
+        return reply[0] == "o"
+
+    def _send(self, reply: bytes) -> "Steps[None]":
+        # MicroPython stalls for 500 ms if a write only partly fits its buffer. With every write a
+        # whole USB packet, a buffer that has any room has room for it.
+        reply += b" " * (-(len(reply) + 2) % _PACKET) + b"\r\n"
+        for start in range(0, len(reply), _PACKET):
+            since_ms = self._chip.ticks_ms()
+            while not self._usb.write_packet(reply[start : start + _PACKET]):
+                if self._unread or ticks_diff(self._chip.ticks_ms(), since_ms) > _PATIENCE_MS:
+                    self._unread = True
+                    return
+                yield 1
+            self._unread = False
+            if start & 0x1C0 == 0x1C0:
+                yield 0

@@ -1,0 +1,101 @@
+"""128 × 64 pixels in the display's own order: byte 128·(y // 8) + x, bit y % 8."""
+
+from probebox.compat import const, micropython, ptr8
+from probebox.panel.font import COLUMNS
+
+WIDTH = const(128)
+HEIGHT = const(64)
+LETTER = const(6)  # the width of a letter and its gap
+LETTERS = const(21)  # in a row
+
+# Seven segments, from bit 0: top, upper left, upper right, middle, lower left, lower right, bottom.
+_SEGMENTS = b"\x77\x24\x5d\x6d\x2e\x6b\x7b\x25\x7f\x6f"
+_BLANK = bytes(WIDTH)
+
+
+class Canvas:
+    def __init__(self) -> None:
+        self.pixels = bytearray(WIDTH * HEIGHT // 8)
+
+    def clear(self) -> None:
+        for start in range(0, len(self.pixels), WIDTH):
+            self.pixels[start : start + WIDTH] = _BLANK
+
+    def fill(self, x: int, y: int, width: int, height: int) -> None:
+        self._fill(x | y << 8, min(width, WIDTH - x), min(height, HEIGHT - y))
+
+    def text(self, text: str, x: int, row: int, scale: int = 1) -> None:
+        """Text inverts what it is drawn on, and stops at the edge. `scale` is 1 or 2."""
+        fitting = text[: (WIDTH + scale - x) // (LETTER * scale)]
+        self._stamp(fitting.encode(), row * WIDTH + x, scale)
+
+    def centred(self, text: str, row: int, scale: int = 1) -> None:
+        self.text(text, max(1, (WIDTH + scale - len(text) * LETTER * scale) // 2), row, scale)
+
+    def banner(self, left: str, right: str, row: int) -> None:
+        """A row of dark text on light. The right-hand text gives way."""
+        self.fill(0, 8 * row, WIDTH, 8)
+        room = LETTERS - len(left) - 1
+        right = right[: max(0, room)]
+        self.text(left + " " * (room + 1 - len(right)) + right, 1, row)
+
+    def digits(self, number: str, right: int, y: int, height: int) -> None:
+        """Seven-segment figures, as wide as fit, ending at column `right`."""
+        pitch = min(24, (right - 4) // (len(number) - number.count(".")))
+        bar = 4 if pitch > 19 else 3
+        width, half = pitch - 4, (height + bar) // 2
+        x = right + 4
+        for figure in reversed(number):
+            if figure == ".":
+                x -= bar + 3
+                self.fill(x - 1, y + height - bar - 1, bar + 1, bar + 1)
+                continue
+            x -= pitch
+            lit = 0x08 if figure == "-" else _SEGMENTS[ord(figure) - 48]
+            for bit, top in ((1, y), (8, y + half - bar), (64, y + height - bar)):
+                if lit & bit:
+                    self.fill(x, top, width, bar)
+            for bit, top in ((2, y), (16, y + height - half)):
+                if lit & bit:
+                    self.fill(x, top, bar, half)
+                if lit & bit << 1:
+                    self.fill(x + width - bar, top, bar, half)
+
+    @micropython.viper
+    def _fill(self, corner: int, width: int, height: int) -> object:
+        pixels = ptr8(self.pixels)
+        y = corner >> 8
+        while height > 0 and y >= 0:
+            rows = 8 - (y & 7)
+            if rows > height:
+                rows = height
+            mask = ((1 << rows) - 1) << (y & 7)
+            at = (y >> 3 << 7) + (corner & 255)
+            end = at + width
+            while at < end:
+                pixels[at] = pixels[at] | mask
+                at += 1
+            y += rows
+            height -= rows
+        return None  # Viper takes `-> object` for this, but not `-> None`.
+
+    @micropython.viper
+    def _stamp(self, text: object, at: int, scale: int) -> object:
+        pixels = ptr8(self.pixels)
+        font = ptr8(COLUMNS)
+        letters = ptr8(text)
+        for n in range(int(len(text))):  # type: ignore[arg-type]  # noqa: RUF046
+            glyph = (letters[n] - 32) * 5
+            for column in range(5):
+                bits = font[glyph + column]
+                if scale == 2:  # spread the bits apart, then double each
+                    bits = (bits | bits << 4) & 0x0F0F
+                    bits = (bits | bits << 2) & 0x3333
+                    bits = ((bits | bits << 1) & 0x5555) * 3
+                for _ in range(scale):
+                    pixels[at] = pixels[at] ^ (bits & 255)
+                    if scale == 2:
+                        pixels[at + WIDTH] = pixels[at + WIDTH] ^ (bits >> 8)
+                    at += 1
+            at += scale
+        return None

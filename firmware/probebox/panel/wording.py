@@ -1,0 +1,89 @@
+"""Numbers and states, in the words that the display uses."""
+
+from probebox.panel.font import DEGREE
+from probebox.watch.alarm import STATE_NAMES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from probebox.interfaces import Json
+    from probebox.watch.alarm import Alarm
+
+# By status: the headline, and what to do.
+FAULTS = (
+    ("", ""),
+    ("OPEN", "check plug and cable"),
+    ("SHORT", "check cable for water"),
+    ("TOO COLD", "out of range"),
+    ("TOO HOT", "out of range"),
+    ("NO ADC", "box needs repair"),
+    ("NO CAL", "needs a calibration"),
+    ("UNSTEADY", "loose contact?"),
+    ("BAD REF", "check reference input"),
+    ("", "reading..."),
+)
+MARKS = ("EXTRAPOLATED", "DRIFT NOT APPLIED", "~ SETTLING", "BRIDGE HAS DRIFTED")
+# A notice's name and its words. Its place here is its bit in the Modbus register.
+_NOTICES = (
+    ("maintenance", "MAINTENANCE START"),
+    ("spare-calibration", "USING SPARE CAL"),
+    ("calibration-damaged", "CALIBRATION DAMAGED"),
+    ("flash-failing", "CANNOT SAVE TO FLASH"),
+    ("data-damaged", "SAVED DATA DAMAGED"),
+    ("log-nearly-full", "LOG NEARLY FULL"),
+    ("battery-low", "BATTERY LOW"),
+    ("clock-not-set", "CLOCK NOT SET"),
+    ("bridge-drift", "BRIDGE HAS DRIFTED"),
+)
+NOTICES = dict(_NOTICES)
+NOTICE_BITS = [name for name, _ in _NOTICES]
+
+
+def decimal(millionths: int, places: int) -> str:
+    step = 10 ** (6 - places)
+    count = (millionths + step // 2) // step
+    digits = str(abs(count))
+    digits = "0" * (places + 1 - len(digits)) + digits
+    return ("-" if count < 0 else "") + digits[:-places] + "." + digits[-places:]
+
+
+def depth(depth_mm: int) -> str:
+    return decimal(depth_mm * 1000, 2) + "m"
+
+
+def ago(seconds: int | None) -> str:
+    if seconds is None:
+        return "since visit"
+    return (
+        "in %dh" % (seconds // 3600)
+        if seconds < 172_800
+        else "in %dd" % ((seconds + 43_200) // 86_400)
+    )
+
+
+def alarm_words(alarm: "Alarm") -> tuple[str, str]:
+    """The state, and its cause."""
+    state = alarm.state()
+    if alarm.fault:
+        cause = "FAULT"
+    elif alarm.level == state:
+        cause = "HOT"
+    else:
+        cause = "RISING" if alarm.rise == state else "PAST"
+    return STATE_NAMES[state].upper(), cause
+
+
+class Units:
+    def __init__(self, keys: "Json") -> None:
+        self._fahrenheit = keys["unit"] == "F"
+        self._places: int = keys["decimals"]
+        self.symbol: str = DEGREE + keys["unit"]
+        step: int = 10 ** (6 - self._places)
+        self.resolution = step * 5 // 9 if self._fahrenheit else step  # microdegrees Celsius
+
+    def number(self, microdegrees: int, places: int = 3) -> str:
+        value = microdegrees * 9 // 5 + 32_000_000 if self._fahrenheit else microdegrees
+        return decimal(value, min(places, self._places))
+
+    def change(self, microdegrees: int) -> str:
+        text = decimal(microdegrees * 9 // 5 if self._fahrenheit else microdegrees, 1)
+        return text if text[0] == "-" else "+" + text

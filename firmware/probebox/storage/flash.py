@@ -1,0 +1,114 @@
+"""The filesystem, and sealed files: versioned, checksummed, and replaced in one step.
+
+probebox-KIND 1
+tag <tab> name <tab> JSON        any number of these
+crc32 89abcdef                   of all that comes before
+"""
+
+import json
+from binascii import crc32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from probebox.interfaces import Chip, Json
+
+BLOCK = 4096
+_LONGEST_LINE = 8192
+
+
+def seal(kind: str, entries: "Iterable[tuple[str, str, str]]") -> bytes:
+    lines = ["probebox-%s 1" % kind] + ["\t".join(entry) for entry in entries]
+    body = ("\n".join(lines) + "\n").encode()
+    return body + b"crc32 %08x\n" % crc32(body)
+
+
+def unseal(kind: str, chunks: "Iterable[bytes]") -> "Iterator[list[bytes]]":
+    """Each entry's tag, name and JSON. Believe none until the last: damage raises ValueError."""
+    checksum, rest, started, ended = 0, b"", False, False
+    for chunk in chunks:
+        lines = (rest + chunk).split(b"\n")
+        rest = lines.pop()
+        for line in lines:
+            entry = line.split(b"\t")
+            if not started:
+                if line != b"probebox-" + kind.encode() + b" 1":
+                    raise ValueError("unknown format")
+                started = True
+            elif len(entry) == 3 and not ended:
+                yield entry
+            elif line == b"crc32 %08x" % checksum and not ended:
+                ended = True
+            else:
+                raise ValueError("damaged")
+            checksum = crc32(b"\n", crc32(line, checksum))
+        if len(rest) > _LONGEST_LINE:
+            break
+    if rest or not ended:
+        raise ValueError("cut short")
+
+
+class Flash:
+    """Any of these may raise OSError, but for `size`, `recall` and `remember`."""
+
+    def __init__(self, chip: "Chip") -> None:
+        self._os = chip.os
+        self.open = chip.open
+        self.remove = chip.os.remove
+        self.rename = chip.os.rename
+        self.failing = False  # the last write failed
+        self.damaged = False  # something stored was found unreadable
+
+    def size(self, path: str) -> int | None:
+        try:
+            return int(self._os.stat(path)[6])
+        except OSError:
+            return None
+
+    def names(self, folder: str) -> list[str]:
+        return [] if self.size(folder) is None else self._os.listdir(folder)
+
+    def free_bytes(self) -> int:
+        """Slow: littlefs walks every file."""
+        figures = self._os.statvfs("/")
+        return int(figures[1] * figures[3])
+
+    def read(self, path: str, offset: int, size: int) -> bytes:
+        with self.open(path, "rb") as file:
+            file.seek(offset)
+            return bytes(file.read(size))
+
+    def chunks(self, path: str) -> "Iterator[bytes]":
+        with self.open(path, "rb") as file:
+            while chunk := file.read(1024):
+                yield chunk
+
+    def create(self, path: str, mode: str = "wb") -> "Json":
+        folder = path[: path.rfind("/")]
+        if self.size(folder) is None:
+            self._os.mkdir(folder)
+        return self.open(path, mode)
+
+    def replace(self, path: str, chunks: "Iterable[bytes]") -> None:
+        with self.create(path + ".new") as file:
+            for chunk in chunks:
+                file.write(chunk)
+        self.rename(path + ".new", path)
+
+    def remember(self, name: str, value: "Json") -> None:
+        try:
+            self.replace("/data/" + name, (seal("state", [("state", name, json.dumps(value))]),))
+            self.failing = False
+        except OSError:
+            self.failing = True
+
+    def recall(self, name: str) -> "Json":
+        """What was remembered under `name`, or an empty dictionary."""
+        if self.size("/data/" + name) is not None:
+            try:
+                (entry,) = list(unseal("state", self.chunks("/data/" + name)))
+                return json.loads(entry[2])
+            except (OSError, ValueError):
+                self.damaged = True
+        return {}

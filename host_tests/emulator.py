@@ -1,0 +1,281 @@
+"""An emulated RP2040 running the stock MicroPython image, wired to the simulator's chips.
+
+The emulator takes no time over I2C or flash. This adds both, at their data-sheet figures.
+"""
+
+import contextlib
+import functools
+import select
+import socket
+import threading
+from collections import deque
+
+import numpy as np
+from littlefs import LittleFS
+from rp2040py.boards import BOARDS, resolve_firmware
+from rp2040py.device.base_device import BaseDevice
+from rp2040py.execute_batch import execute_batch
+from rp2040py.gpio_pin import GPIOPinState
+from rp2040py.memory_map import FLASH_START_ADDRESS
+from rp2040py.reset_cause import ResetCause
+from rp2040py.utils.logging import LogLevel
+
+from probebox_tools import sources
+from probebox_tools.link.compiling import compile_firmware
+from probebox_tools.sim.chips.ads1220 import Ads1220
+from probebox_tools.sim.hardware import VBUS_PIN, Hardware
+from probebox_tools.sim.pico import board_pins
+from probebox_tools.sim.rig import Rig
+
+MICROPYTHON = "1.25.0"
+FS_START, BLOCK, BLOCKS, PAGE = 0xA0000, 4096, 352, 256
+I2C_BYTE_S = 9 / 400_000
+ERASE_S, PROGRAM_S = 45e-3, 0.4e-3  # W25Q16JV, typical
+_SIO, _PWM = 5, 4  # pin functions
+
+
+def new_littlefs(**settings):
+    """Formatted as MicroPython's rp2 port formats it."""
+    return LittleFS(
+        block_size=BLOCK,
+        block_count=BLOCKS,
+        read_size=32,
+        prog_size=PAGE,
+        cache_size=1024,
+        lookahead_size=32,
+        block_cycles=100,
+        **settings,
+    )
+
+
+@functools.cache
+def compiled(board):
+    return compile_firmware(sources.board_file(board), "armv6m")
+
+
+def put_files(filesystem, files):
+    for path, data in files.items():
+        if folder := path.rpartition("/")[0]:
+            filesystem.makedirs(folder, exist_ok=True)
+        with filesystem.open(path, "wb") as file:
+            file.write(data)
+
+
+class EmulatedPico(Rig):
+    """`installed=False` leaves the flash blank. `files` are put on it beside the firmware."""
+
+    def __init__(self, world, board=sources.DEFAULT_BOARD, installed=True, files=None):
+        super().__init__()
+        spec = resolve_firmware(BOARDS["pico"], "micropython", MICROPYTHON)
+        self._device = BaseDevice(board=spec, log_level=LogLevel.ERROR)
+        self.mcu = mcu = self._device.mcu
+        self._simulator = self._device.simulator
+        self._clock = self._simulator.clock
+        pins = board_pins(sources.board_file(board))
+        self.hardware = Hardware(world, pins, lambda: self._clock.nanos / 1e9)
+        self.lock = threading.RLock()
+        self.erases = 0
+        self.rs485_times = []  # when each byte left, and whether the driver was on
+        self._typed = deque()
+        self._line_free_s = 0.0
+        self._until_line = False
+        self._stop = self._clock.create_alarm(self._pause)
+        if installed:
+            filesystem = new_littlefs()
+            put_files(filesystem, compiled(board) | (files or {}))
+            mcu.flash[FS_START : FS_START + BLOCK * BLOCKS] = bytes(filesystem.context.buffer)
+        self._device.cdc.on_serial_data = self._printed
+        self._wire_pins()
+        self._wire_flash()
+        for i2c, bus in zip(mcu.i2c, self.hardware.buses, strict=True):
+            self._wire_i2c(i2c, bus)
+        mcu.spi[0].on_transmit = self._spi_byte
+        mcu.uart[0].on_byte = self._uart_byte
+        mcu.core.pc = FLASH_START_ADDRESS
+
+    def run(self, seconds, until_line=False):
+        with self.lock:
+            self._until_line = until_line
+            self._drive_inputs()
+            self._stop.schedule(seconds * 1e9)
+            self._simulator.stopped = False
+            while not self._simulator.stopped:
+                self._type()
+                execute_batch(self._simulator, 1)
+            self.hardware.adc.update()
+
+    def run_until(self, condition, limit_s, step_s=0.001):
+        """The seconds that it took."""
+        start = self.seconds()
+        while not condition():
+            assert self.seconds() - start < limit_s, f"not within {limit_s} s"
+            self.run(step_s)
+        return self.seconds() - start
+
+    def write(self, data):
+        self._typed.extend(data)
+
+    def send_rs485(self, data):
+        """Returns when the last byte will have arrived."""
+        uart = self.mcu.uart[0]
+        self._line_free_s = max(self._line_free_s, self.seconds())
+        for byte in data:
+            self._line_free_s += 11 / uart.baud_rate
+            self.after(self._line_free_s - self.seconds(), uart.feed_byte, byte)
+        return self._line_free_s
+
+    def duty(self):
+        number = self.hardware.pins["meter"]
+        if self.mcu.gpio[number].function_select != _PWM:
+            return 0.0
+        base = 0x40050000 + 0x14 * (number // 2 % 8)
+        compare = self.mcu.read_uint32(base + 0x0C) >> 16 * (number % 2) & 0xFFFF
+        return compare / (self.mcu.read_uint32(base + 0x10) + 1)
+
+    def power_cycle(self):
+        with self.lock:
+            self._typed.clear()
+            self._device.hard_reset(cause=ResetCause.POWER_ON)
+            self.hardware.lose_power()
+
+    def filesystem(self):
+        """A copy of what is on the flash now."""
+        filesystem = new_littlefs(mount=False)
+        filesystem.context.buffer[:] = self.mcu.flash[FS_START : FS_START + BLOCK * BLOCKS]
+        filesystem.mount()
+        return filesystem
+
+    def after(self, seconds, action, *arguments):
+        self._clock.create_alarm(lambda: action(*arguments)).schedule(seconds * 1e9)
+
+    @contextlib.contextmanager
+    def serving(self, cut_after_bytes=None):
+        """Run freely, with the console on a socket. Yields its URL."""
+        listener = socket.create_server(("127.0.0.1", 0))
+        done = threading.Event()
+        thread = threading.Thread(target=self._serve, args=(listener, done, cut_after_bytes))
+        thread.start()
+        try:
+            yield f"socket://127.0.0.1:{listener.getsockname()[1]}"
+        finally:
+            done.set()
+            thread.join()
+
+    def _serve(self, listener, done, bytes_left):
+        client = None
+        with listener:
+            while not done.is_set():
+                if select.select([client or listener], [], [], 0.0002)[0]:
+                    if client is None:
+                        client = listener.accept()[0]
+                        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                        continue
+                    data = b""
+                    with contextlib.suppress(OSError):
+                        data = client.recv(4096)
+                    self.write(data)
+                    if bytes_left is not None:
+                        bytes_left -= len(data)
+                    if not data or (bytes_left is not None and bytes_left < 0):
+                        client.close()
+                        client = None
+                self.run(0.002)
+                with contextlib.suppress(OSError):
+                    if client and self.console_out:
+                        client.sendall(self.console_out)
+                self.console_out.clear()
+        if client:
+            client.close()
+
+    def _pause(self):
+        self._simulator.stopped = True
+
+    def _printed(self, data):
+        self.console_out += data
+        if self._until_line and b"\n" in data:
+            self._pause()
+
+    def _type(self):
+        cdc = self._device.cdc
+        while self._typed and cdc.dtr and not cdc.tx_fifo.full:
+            cdc.send_serial_byte(self._typed.popleft())
+
+    def _pin_changed(self, number):
+        with self.lock:
+            self._drive_inputs()
+
+    def _drive_inputs(self):
+        for number in self._inputs:
+            self.mcu.gpio[number].set_input_value(bool(self.hardware.read_pin(number)))
+        self.mcu.adc.channel_values[3] = round(self.hardware.vsys_v / 3 / 3.3 * 4095)
+
+    def _wire_pins(self):
+        pins = self.hardware.pins
+        inputs = ("button_", "modbus_strap", "adc_drdy")
+        self._inputs = [VBUS_PIN, *(n for name, n in pins.items() if name.startswith(inputs))]
+        self._ready = self._clock.create_alarm(self._drive_drdy)
+        for name, number in pins.items():
+            if name.startswith(("mux_", "adc_cs", "alarm", "rs485_drive")) or "_scl" in name:
+                self.mcu.gpio[number].add_listener(functools.partial(self._output, number))
+
+    def _output(self, number, state, _):
+        if self.mcu.gpio[number].function_select == _SIO:
+            self.hardware.write_pin(number, int(state != GPIOPinState.LOW))
+        elif self.hardware.outputs.get(number) is not None:
+            self.hardware.release_pins(number)
+
+    def _spi_byte(self, byte):
+        adc, spi = self.hardware.adc, self.mcu.spi[0]
+        reply = adc.exchange(byte) if isinstance(adc, Ads1220) and spi.spi_mode == 1 else 0
+        self._drive_drdy()
+        spi.complete_transmit(reply)
+
+    def _drive_drdy(self):
+        adc = self.hardware.adc
+        self.mcu.gpio[self.hardware.pins["adc_drdy"]].set_input_value(bool(adc.drdy()))
+        if adc.ends_s is not None and adc.ends_s > self.seconds():
+            self._ready.schedule((adc.ends_s - self.seconds()) * 1e9 + 10)
+
+    def _uart_byte(self, byte):
+        self.rs485_times.append((self.seconds(), self.hardware.driving_rs485))
+        if self.hardware.driving_rs485:
+            self.rs485_out.append(byte)
+
+    def _wire_i2c(self, i2c, bus):
+        device, finish = None, None
+        timer = self._clock.create_alarm(lambda: finish())
+
+        def after_a_byte(action, argument):
+            nonlocal finish
+            finish = functools.partial(action, argument)
+            if not bus.held():
+                timer.schedule(I2C_BYTE_S * 1e9)
+
+        def connect(address, mode):
+            nonlocal device
+            device = bus.connect(address, bool(mode))
+            after_a_byte(i2c.complete_connect, device is not None)
+
+        def write(byte):
+            device.write(byte)
+            after_a_byte(i2c.complete_write, True)
+
+        i2c.on_connect, i2c.on_write_byte = connect, write
+        i2c.on_read_byte = lambda _: after_a_byte(i2c.complete_read, device.read())
+
+    def _wire_flash(self):
+        """littlefs erases a block before it programs its first page, so that page stands for both."""
+        flash = np.frombuffer(self.mcu.flash, np.uint64, BLOCK * BLOCKS // 8, FS_START)
+        known = flash.copy()
+        blank = np.uint64(0xFFFFFFFFFFFFFFFF)
+
+        def deselected(state, _):
+            changed = np.flatnonzero(flash != known) if state == GPIOPinState.HIGH else ()
+            if len(changed):
+                known[changed] = flash[changed]
+                if (flash[changed] != blank).any():
+                    erased = changed[0] * 8 % BLOCK < PAGE
+                    self.erases += erased
+                    self._clock.tick((PROGRAM_S + ERASE_S * erased) * 1e9)
+
+        self.mcu.qspi[1].add_listener(deselected)

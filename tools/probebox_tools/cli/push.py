@@ -1,0 +1,51 @@
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from probebox_tools.boxfile import load_box
+from probebox_tools.boxfile.changes import changes
+from probebox_tools.boxfile.rules import warnings
+from probebox_tools.cli.options import FILE, json_option, note, port_option, print_json
+from probebox_tools.errors import JobError
+from probebox_tools.link import connect, pushing
+
+
+@click.command("push")
+@click.argument("path", metavar="BOX", type=FILE)
+@click.option("--dry-run", is_flag=True, help="Show what would change, and stop.")
+@port_option
+@json_option
+def command(path: Path, dry_run: bool, port: str | None, as_json: bool) -> None:
+    """Send a box file to the box, set its clock, and prove the result.
+
+    The box converts test codes on every channel, and each must match this computer's.
+
+    \b
+    Example:
+      probebox push box.toml --port sim:trial
+    """
+    say = note if as_json else click.echo
+    box = load_box(path)
+    for remark in warnings(box):
+        note(f"{path}: warning: {remark}")
+    with connect(port) as link:
+        try:
+            old = pushing.pull(link)
+        except JobError as error:
+            note(str(error))
+            old = None
+        differences = changes(old, box)
+        say("\n".join(differences) or "No value differs from what the box has.")
+        result = {"changes": differences, "pushed": not dry_run}
+        if not dry_run:
+            if done := link.set_clock():
+                say(done)
+            proof = pushing.push(link, box)
+            result |= asdict(proof)
+            say(
+                f"Pushed and proved: {proof.conversions} test conversions on the box match, "
+                f"within {proof.worst_mk:.3f} mK of the formula."
+            )
+    if as_json:
+        print_json(result)

@@ -1,0 +1,84 @@
+import time
+from typing import Any
+
+import click
+
+from probebox_tools.cli.options import json_option, port_option, print_json
+from probebox_tools.errors import JobError
+from probebox_tools.link import connect
+from probebox_tools.link.health import NOTICES, health
+
+
+@click.command("status")
+@port_option
+@json_option
+def command(port: str | None, as_json: bool) -> None:
+    """Show the box's health: last restart, battery, clock, log space, alarms and a self-test.
+
+    The exit status is 1 if the self-test fails.
+
+    \b
+    Example:
+      probebox status
+    """
+    with connect(port) as link:
+        status = health(link)
+    if as_json:
+        print_json(status)
+    else:
+        for title, text in _lines(status):
+            click.echo(f"{title:<13}{text}")
+    if failed := [part for part, result in status["self_test"].items() if not result["passed"]]:
+        raise JobError(f"The self-test failed: {', '.join(failed)}.")
+
+
+def _lines(status: dict[str, Any]) -> list[tuple[str, str]]:
+    days, hours = divmod(status["uptime_s"] / 3600, 24)
+    supply = "USB" if status["powered"] else f"battery at {status['battery_pct']} %"
+    lines = [
+        ("Box", f"{status['name'] or '(no calibration)'}, serial {status['serial']}"),
+        ("Firmware", f"{status['firmware']} for {status['board']}, on {status['machine']}"),
+        ("Running", f"{days:.0f} d {hours:.1f} h since {status['started_by']}"),
+        ("Last failure", _failure(status["last_failure"])),
+        ("Supply", f"{status['battery_mv'] / 1000:.2f} V, {supply}"),
+        ("Clock", _clock(status)),
+        ("Log", _log(status["log"])),
+    ]
+    if status["string"]:
+        lines += [
+            ("String", f"{status['string']} ({len(status['strings'])} in all), {status['mode']}"),
+            ("Alarm", status["alarm"]),
+        ]
+    if status["switch_ohm"] is not None:
+        lines.append(("Switch", f"{status['switch_ohm']:.2f} Ω, by the reference input"))
+    if status["modbus"]:
+        lines.append(
+            ("Modbus", "address {address}, {baud} baud, parity {parity}".format(**status["modbus"]))
+        )
+    lines += [("Notice", NOTICES.get(notice, notice)) for notice in status["notices"]]
+    lines += [
+        ("Self-test", f"{part}: {'' if result['passed'] else 'FAILED: '}{result['detail']}")
+        for part, result in status["self_test"].items()
+    ]
+    return lines
+
+
+def _failure(failure: dict[str, Any] | None) -> str:
+    return "{cause}: {detail} ({count}×)".format(**failure) if failure else "none"
+
+
+def _clock(status: dict[str, Any]) -> str:
+    if status["unix_s"] is None:
+        return f"{status['clock']}: records are not dated"
+    return time.strftime("%Y-%m-%d %H:%M:%S UTC", time.gmtime(status["unix_s"]))
+
+
+def _log(log: dict[str, Any] | None) -> str:
+    if log is None:
+        return "cannot be read"
+    waiting = log["next"] - max(log["first"], log["downloaded"])
+    lost = f"; {log['lost']} were dropped before download" if log["lost"] else ""
+    return (
+        f"{log['next'] - log['first']} records; {waiting} not downloaded, "
+        f"in {log['full_pct']} % of the space{lost}"
+    )

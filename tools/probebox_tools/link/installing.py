@@ -1,0 +1,187 @@
+"""Putting the firmware on a board with mpremote. Stored data, in /data and /log, is not touched.
+
+main.py is removed first and written last, so a half-installed box stays at the Python prompt and
+never runs a mixture of two releases. Installing again mends it.
+"""
+
+import contextlib
+import hashlib
+import io
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+
+from probebox import __version__
+from probebox_tools import sources
+from probebox_tools.errors import JobError
+from probebox_tools.files import write_whole
+from probebox_tools.link import compiling
+from probebox_tools.link.ports import SerialPort, connect, find_port, sim_folder
+
+Say = Callable[[str], None]
+
+_OLDEST_MICROPYTHON = (1, 25)
+_RESTART_S = 30
+_SURVEY = """
+import hashlib, os, sys
+def survey(path):
+    try:
+        is_folder = os.stat(path)[0] & 0x4000
+    except OSError:
+        return {}
+    if not is_folder:
+        with open(path, "rb") as file:
+            return {path: hashlib.sha256(file.read()).digest().hex()}
+    found = {path: None}
+    for name in os.listdir(path):
+        found.update(survey(path + "/" + name))
+    return found
+"""
+# A .py would be imported in place of the .mpy beside it.
+_OURS = ("/main.py", "/board.mpy", "/board.py", "/pico.mpy", "/pico.py", "/probebox")
+
+
+def install(port: str | None, board: str | None, say: Say) -> dict[str, Any]:
+    """Returns the restarted box's hello. With no `board`, a box keeps the board module it has."""
+    board_file = sources.board_file(board) if board else None
+    compiling.compile_firmware(board_file or sources.board_file(sources.DEFAULT_BOARD), "armv6m")
+    address = port or find_port()
+    if folder := sim_folder(port):
+        _install_simulated(folder, board_file, say)
+    elif not _restart_if_simulated(address, board_file, say):
+        _install_real(address, board_file, say)
+    return _confirm(port, say)
+
+
+def _install_simulated(folder: Path, board_file: Path | None, say: Say) -> None:
+    from probebox_tools.sim.folder import BOARD, locked, served_url
+
+    if url := served_url(folder):
+        _restart_if_simulated(url, board_file, say)
+        return
+    with locked(folder):
+        if board_file:
+            write_whole(folder / BOARD, board_file.read_bytes())
+    say("The firmware compiles. A simulated box runs it from this computer.")
+
+
+def _restart_if_simulated(address: str, board_file: Path | None, say: Say) -> bool:
+    if not address.startswith("socket://"):
+        return False
+    try:
+        with connect(address) as link:
+            if not link.simulated:
+                return False
+            running = link.hello["board"]
+            if board_file is None or board_file.stem == running:
+                link.ask("restart")
+                say("The firmware compiles. A simulated box runs it from this computer.")
+                return True
+    except JobError:
+        return False
+    raise JobError(f"The simulator runs {running}. Stop it, and install with --port sim:FOLDER.")
+
+
+def _install_real(address: str, board_file: Path | None, say: Say) -> None:
+    SerialPort(address).serial.close()  # for its account of a port that will not open
+    try:
+        transport = SerialTransport(address)
+        with contextlib.closing(transport.serial):
+            _take_over(transport, address)
+            _copy(transport, board_file, say)
+            transport.exec_raw_no_follow(
+                "import time, machine; time.sleep_ms(100); machine.reset()"
+            )
+    except (TransportError, OSError) as error:
+        cause = str(error).strip().splitlines()[-1] if str(error).strip() else repr(error)
+        raise JobError(
+            f"{address}: the install broke off ({cause}). Calibration and log are safe. "
+            "Run `probebox install` again."
+        ) from None
+
+
+def _take_over(transport: Any, address: str) -> None:
+    for _ in range(2):
+        time.sleep(0.3)  # A running box heeds mpremote only after a pause.
+        with contextlib.suppress(TransportError), contextlib.redirect_stdout(io.StringIO()):
+            transport.enter_raw_repl()
+            return
+    raise JobError(
+        f"{address}: no MicroPython prompt. A new Pico needs MicroPython first. On a box that "
+        "will not stop, hold any button while switching it on, and install again."
+    )
+
+
+def _copy(transport: Any, board_file: Path | None, say: Say) -> None:
+    transport.exec(_SURVEY)
+    version, mpy, machine = transport.eval(
+        "(sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0), os.uname().machine)"
+    )
+    release = ".".join(map(str, version))
+    if version[:2] < _OLDEST_MICROPYTHON:
+        raise JobError(f"The board has MicroPython {release}. Put 1.25 or later on it first.")
+    if mpy & 0x3FF != compiling.MPY_VERSION:
+        raise JobError(f"MicroPython {release} is too new for these tools. Update probebox.")
+    march = compiling.architecture(machine, mpy)
+    say(f"Found MicroPython {release} on {machine}; compiling for {march}.")
+
+    present: dict[str, str | None] = {}
+    for path in _OURS:
+        present |= transport.eval(f"survey({path!r})")
+    keep_board = False
+    if board_file is None:
+        board_file, keep_board = _board_in_use(transport, present)
+    files = compiling.compile_firmware(board_file, march)
+    if keep_board:
+        say("Keeping the box's own board module.")
+        del files["/board.mpy"], present["/board.mpy"]
+
+    if "/main.py" in present:
+        transport.fs_rmfile("/main.py")
+        del present["/main.py"]
+    folders = {path.rpartition("/")[0] for path in files} - {""}
+    for path in sorted(present.keys() - files.keys() - folders, reverse=True):
+        (transport.fs_rmfile if present[path] else transport.fs_rmdir)(path)
+    for path in sorted(folders - present.keys()):
+        transport.fs_mkdir(path)
+    digests = {path: hashlib.sha256(data).hexdigest() for path, data in files.items()}
+    changed = [path for path in files if present.get(path) != digests[path]]
+    say(f"Copying {len(changed)} of {len(files)} files.")
+    for path in changed:
+        transport.fs_writefile(path, files[path], chunk_size=1024)
+        if transport.eval(f"survey({path!r})") != {path: digests[path]}:
+            transport.fs_rmfile(path)
+            raise OSError(f"{path} was not stored as sent")
+
+
+def _board_in_use(transport: Any, present: dict[str, str | None]) -> tuple[Path, bool]:
+    """The stock board that the box has, or the default; and whether it has a user's own instead."""
+    module = bytes(transport.fs_readfile("/board.mpy")) if "/board.mpy" in present else b""
+    for name in sources.board_names():
+        if compiling.source_name(module) == f"{name}.py":
+            return sources.board_file(name), False
+    return sources.board_file(sources.DEFAULT_BOARD), bool(module)
+
+
+def _confirm(port: str | None, say: Say) -> dict[str, Any]:
+    deadline = time.monotonic() + (0 if sim_folder(port) else _RESTART_S)
+    while True:
+        try:
+            if not sim_folder(port):
+                time.sleep(1)
+            with connect(port) as link:
+                if link.hello["firmware"] != __version__:
+                    raise JobError(f"it reports firmware {link.hello['firmware']}")
+                if done := link.set_clock():
+                    say(done)
+                return link.hello
+        except JobError as error:
+            if time.monotonic() >= deadline:
+                raise JobError(
+                    f"The firmware was copied, but the box did not start: {error}\n"
+                    'To see why, run `mpremote exec "import main"`.'
+                ) from None

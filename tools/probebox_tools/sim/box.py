@@ -1,0 +1,104 @@
+"""A whole simulated box: firmware/main.py and a board module, running on modelled hardware."""
+
+import contextlib
+from pathlib import Path
+from typing import Self
+
+from probebox_tools import sources
+from probebox_tools.sim.core import Core, Reset
+from probebox_tools.sim.flash import Filesystem, Flash
+from probebox_tools.sim.hardware import Hardware
+from probebox_tools.sim.pico import Pico, board_pins
+from probebox_tools.sim.rig import Rig
+from probebox_tools.sim.usb import Usb
+from probebox_tools.sim.world import World
+
+_BOOT_S = 0.5
+
+
+class SimulatedBox(Rig):
+    """Use it in a `with`, which switches it on and off. It runs only inside `run`."""
+
+    def __init__(
+        self,
+        world: World,
+        board: str | Path = sources.DEFAULT_BOARD,
+        flash: Filesystem | None = None,
+        seconds: float = 0.0,
+    ) -> None:
+        super().__init__()
+        self._board_file = sources.board_file(str(board))
+        self.flash = flash or Flash()
+        self.core = Core(seconds)
+        self.hardware = Hardware(world, board_pins(self._board_file), lambda: self.core.now)
+        self.usb = Usb(self.core, self._printed)
+        self.pico: Pico | None = None
+        self.starts = 0
+        self._until_line = False
+
+    def __enter__(self) -> Self:
+        self.power_on()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.power_off()
+
+    def power_on(self) -> None:
+        self.usb = Usb(self.core, self._printed)
+        self.core.start(self._live)
+        self.run(_BOOT_S + 0.01)
+
+    def power_off(self) -> None:
+        self.core.stop()
+        self.pico = None
+        self.hardware.lose_power()
+
+    def power_cycle(self, off_s: float = 1.0) -> None:
+        self.power_off()
+        self.run(off_s)
+        self.power_on()
+
+    def run(self, seconds: float, until_line: bool = False) -> None:
+        self._until_line = until_line
+        self._catch_up()  # The scene may have been changed since the last run.
+        self.core.run(seconds)
+        self._catch_up()
+
+    def write(self, data: bytes) -> None:
+        self.usb.arrive(data)
+
+    def send_rs485(self, data: bytes) -> None:
+        if self.pico and self.pico.uart:
+            self.pico.uart.arrive(data)
+
+    def duty(self) -> float:
+        return self.pico.duties.get(self.hardware.pins.get("meter", -1), 0.0) if self.pico else 0.0
+
+    def _pin_changed(self, number: int) -> None:
+        if self.pico:
+            self.pico.interrupt(number)
+
+    def _catch_up(self) -> None:
+        self.hardware.adc.update()
+        self.hardware.circuit.catch_up(self.core.now)
+
+    def _printed(self, data: bytes) -> None:
+        self.console_out += data
+        if self._until_line and b"\n" in data:
+            self.core.pause_soon()
+
+    def _live(self) -> None:
+        """Run main.py, again after each reset, until it returns to the Python prompt."""
+        core = self.core
+        while True:
+            self.starts += 1
+            self.hardware.release_pins()
+            core.spend(_BOOT_S)
+            self.pico = Pico(
+                core, self.hardware, self.usb, self.flash, self.rs485_out.extend, self.pico
+            )
+            with contextlib.suppress(Reset):
+                with contextlib.suppress(KeyboardInterrupt):
+                    self.pico.run_main(self._board_file)
+                return
+            core.halted, core.watchdog_s = None, float("inf")

@@ -1,0 +1,1 @@
+"""The chips, as their data sheets describe them at their pins and registers."""

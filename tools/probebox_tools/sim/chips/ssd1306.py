@@ -1,0 +1,79 @@
+"""SSD1306. It lights only what a correct set-up would."""
+
+from probebox_tools.sim.chips.i2c import Device
+
+WIDTH, HEIGHT = 128, 64
+_ARGUMENTS = {0x21: 2, 0x22: 2} | dict.fromkeys(b"\x20\x81\x8d\xa8\xd3\xd5\xd9\xda\xdb", 1)
+
+
+class Ssd1306(Device):
+    def __init__(self) -> None:
+        super().__init__()
+        self.reset()
+
+    def reset(self) -> None:
+        self.ram = bytearray(b"\x55" * (WIDTH * HEIGHT // 8))  # not cleared at power-up
+        self._on = self._pump = self._horizontal = self._inverted = False
+        self._mirror_x = self._mirror_y = False
+        self._columns, self._pages = (0, WIDTH - 1), (0, 7)
+        self._column = self._page = 0
+        self._control: int | None = None
+        self._command: list[int] = []
+
+    @property
+    def lit(self) -> bool:
+        return self.present and self._on and self._pump
+
+    def pixels(self) -> list[list[bool]]:
+        """Rows from the top, as someone facing the module sees them."""
+        xs = range(WIDTH) if self._mirror_x else range(WIDTH - 1, -1, -1)
+        ys = range(HEIGHT) if self._mirror_y else range(HEIGHT - 1, -1, -1)
+        lit, ram, inverted = self.lit, self.ram, self._inverted
+        return [
+            [lit and bool(ram[y // 8 * WIDTH + x] >> y % 8 & 1) != inverted for x in xs] for y in ys
+        ]
+
+    def start(self, reading: bool) -> None:
+        self._control = None
+
+    def write(self, byte: int) -> None:
+        control = self._control
+        if control is None:
+            self._control = byte
+            return
+        if control & 0x80:
+            self._control = None
+        if control & 0x40:
+            self._store(byte)
+            return
+        self._command.append(byte)
+        if len(self._command) > _ARGUMENTS.get(self._command[0], 0):
+            self._obey(*self._command)
+            self._command = []
+
+    def _store(self, byte: int) -> None:
+        self.ram[self._page * WIDTH + self._column] = byte
+        if self._column != self._columns[1]:
+            self._column = (self._column + 1) % WIDTH
+            return
+        self._column = self._columns[0]
+        if self._horizontal:
+            self._page = self._pages[0] if self._page == self._pages[1] else (self._page + 1) % 8
+
+    def _obey(self, command: int, first: int = 0, second: int = 0) -> None:
+        if command in (0xAE, 0xAF):
+            self._on = command == 0xAF
+        elif command in (0xA0, 0xA1):
+            self._mirror_x = command == 0xA1
+        elif command in (0xC0, 0xC8):
+            self._mirror_y = command == 0xC8
+        elif command in (0xA6, 0xA7):
+            self._inverted = command == 0xA7
+        elif command == 0x8D:
+            self._pump = bool(first & 4)
+        elif command == 0x20:
+            self._horizontal = first & 3 == 0
+        elif command == 0x21 and self._horizontal:
+            self._columns, self._column = (first & 127, second & 127), first & 127
+        elif command == 0x22 and self._horizontal:
+            self._pages, self._page = (first & 7, second & 7), first & 7

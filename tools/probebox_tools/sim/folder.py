@@ -1,0 +1,133 @@
+"""A simulated box that lives in a folder, so that one command finds it as the last one left it."""
+
+import json
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import filelock
+
+from probebox.storage.setup import MAIN
+from probebox_tools import sources
+from probebox_tools.boxfile import stored
+from probebox_tools.boxfile.editing import to_toml
+from probebox_tools.errors import InputError, JobError
+from probebox_tools.files import write_whole
+from probebox_tools.sim import world_file
+from probebox_tools.sim.box import SimulatedBox
+from probebox_tools.sim.flash import Flash
+from probebox_tools.sim.hardware import switch_of
+from probebox_tools.sim.world import World
+
+BOARD = "board.py"  # as `install` left it; absent for the default board
+URL = "url"  # there while `probebox sim` serves the box
+_FORMAT = 1
+_LINGER_S = 4.0  # before switching off, so that a scan under way is logged
+
+
+class FolderBox(SimulatedBox):
+    """Between commands the box is switched off, and its world's time goes on with ours."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._flash = Flash(folder / "flash")
+        self._world_path = folder / "world.toml"
+        self._world_text: bytes | None = None
+        if not self._world_path.exists():
+            write_whole(self._world_path, world_file.STARTER)
+        try:
+            state = json.loads((folder / "time.json").read_bytes())
+            seconds = state["seconds"] + max(0.0, time.time() - state["saved_unix_s"])
+            clock_ahead_s = float(state["clock_ahead_s"] or math.nan)
+        except (OSError, ValueError, KeyError, TypeError):
+            seconds, clock_ahead_s = 0.0, math.nan
+        board = folder / BOARD if (folder / BOARD).exists() else sources.DEFAULT_BOARD
+        super().__init__(World(), board, self._flash, seconds)
+        if math.isfinite(clock_ahead_s):
+            self.hardware.clock.set(seconds + clock_ahead_s)
+        self._flash.renamed = self._build  # A push ends in a rename, and its first scan follows.
+        self._follow_world()
+
+    def run(self, seconds: float, until_line: bool = False) -> None:
+        self._follow_world()
+        super().run(seconds, until_line)
+
+    def save(self) -> None:
+        self._flash.save()
+        clock = self.hardware.clock
+        state = {
+            "format": _FORMAT,
+            "seconds": self.seconds(),
+            "saved_unix_s": time.time(),
+            "clock_ahead_s": None if clock.stopped else clock.unix_s - self.seconds(),
+        }
+        write_whole(self.folder / "time.json", json.dumps(state))
+
+    def _build(self) -> None:
+        path = self.folder / world_file.BUILT
+        if MAIN in self._flash.files and not path.exists():
+            try:
+                box = stored.unpack(self._flash.files[MAIN], str(path))
+            except ValueError:
+                return
+            write_whole(path, to_toml(box))
+            self._world_text = None
+            self._follow_world()
+
+    def _follow_world(self) -> None:
+        try:
+            text = self._world_path.read_bytes()
+        except OSError:
+            return  # An editor is replacing it.
+        if text != self._world_text:
+            self._world_text = text
+            switch = switch_of(self.hardware.pins)
+            world = world_file.load_world(self._world_path, switch)
+            self.hardware.circuit.world = world
+
+
+def served_url(folder: Path) -> str | None:
+    """Where `probebox sim` is serving this folder's box, if it is."""
+    if not (folder / URL).exists():
+        return None
+    try:
+        with filelock.FileLock(folder / "lock", timeout=0):
+            (folder / URL).unlink(missing_ok=True)  # left by a server that was killed
+            return None
+    except filelock.Timeout:
+        return (folder / URL).read_text(encoding="ascii")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(folder / "lock", timeout=0).acquire()
+    except filelock.Timeout:
+        raise JobError(f"sim:{folder} is busy: another probebox command is using it.") from None
+    except OSError as error:
+        raise InputError(f"sim:{folder}: cannot be used as a folder: {error.strerror}.") from None
+    with lock:
+        yield
+
+
+@contextmanager
+def open_folder(folder: Path, modbus: bool = False) -> Iterator[FolderBox]:
+    with locked(folder):
+        try:
+            box = FolderBox(folder)
+        except (AttributeError, KeyError, ImportError) as error:
+            raise InputError(
+                f"{folder / BOARD}: cannot be simulated ({error}). The simulator wires a board "
+                "from its PINS, which must use the names of a stock board's."
+            ) from None
+        if modbus:
+            box.ground("modbus_strap")
+        try:
+            with box:
+                yield box
+                box.run(_LINGER_S)
+        finally:
+            box.save()

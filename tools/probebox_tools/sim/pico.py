@@ -1,0 +1,180 @@
+"""One life of a simulated Pico, from reset to reset: the MicroPython modules that boards import."""
+
+import builtins
+import math
+import random
+import traceback
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+from probebox.compat import ticks_add, ticks_diff
+from probebox_tools import sources
+from probebox_tools.sim import peripherals
+from probebox_tools.sim.core import Core, Reset
+from probebox_tools.sim.flash import Filesystem
+from probebox_tools.sim.hardware import Hardware
+from probebox_tools.sim.usb import Usb
+
+MACHINE = "probebox simulator of an RP2040"
+_TICKS = (1 << 30) - 1
+_POLL_S = 100e-6
+_WAKE_S = 1e-3  # the clocks restart after lightsleep
+_FLASH_WRITE_S = 0.05
+_WATCHDOG_CLEAR = 0x4005B000
+_PWRON_RESET, _WDT_RESET = 1, 3
+_CLASSES = ("Pin", "SPI", "I2C", "PWM", "ADC", "WDT", "UART")
+
+
+class _Registers(defaultdict[int, int]):
+    def __init__(self, core: Core, kept: dict[int, int]) -> None:
+        super().__init__(int, kept)
+        self._core = core
+
+    def __setitem__(self, address: int, value: int) -> None:
+        self._core.check()
+        super().__setitem__(address, value)
+        if address == _WATCHDOG_CLEAR and value & 1 << 30:
+            self._core.watchdog_s = math.inf
+
+
+class _Poll:
+    def __init__(self, pico: "Pico") -> None:
+        self._pico = pico
+        self._writing = self._serial = False
+
+    def register(self, stream: object, events: int) -> None:
+        self._writing = events == 4
+        self._serial = self._serial or isinstance(stream, peripherals.UART)
+
+    def ipoll(self, timeout_ms: int) -> Sequence[int]:
+        core, uart = self._pico.core, self._pico.uart
+        seconds = 0.0 if self._ready() else timeout_ms / 1000
+        if self._serial and uart:
+            seconds = min(seconds, max(0.0, uart.next_byte_s() - core.now))
+        core.spend(_POLL_S + seconds, self._ready if seconds else None)
+        return (1,) if self._ready() else ()
+
+    def _ready(self) -> bool:
+        pico = self._pico
+        if self._writing:
+            return pico.usb.room() > 0
+        return pico.usb.readable() or bool(self._serial and pico.uart and pico.uart.any())
+
+
+class Pico:
+    def __init__(
+        self,
+        core: Core,
+        hardware: Hardware,
+        usb: Usb,
+        flash: Filesystem,
+        on_rs485: Callable[[bytes], None],
+        before: "Pico | None",
+    ) -> None:
+        """`before` is the life that a reset ended; None after a power cut."""
+        self.core = core
+        self.hardware = hardware
+        self.usb = usb
+        self.on_rs485 = on_rs485
+        self.handlers: dict[int, Callable[[], None]] = {}
+        self.duties: dict[int, float] = {}
+        self.uart: peripherals.UART | None = None
+        self.registers = _Registers(core, before.registers if before else {})
+        self._cause = _WDT_RESET if before else _PWRON_RESET
+        self._flash = flash
+        self._born_s = core.now
+        self._interrupted = False
+
+    def interrupt(self, pin: int) -> None:
+        if pin in self.handlers:
+            self.handlers[pin]()
+            self._interrupted = True
+
+    def run_main(self, board_file: Path) -> None:
+        _load(sources.MAIN, self._modules(), {"pico": sources.PICO, "board": board_file})
+
+    def _lightsleep(self, milliseconds: int) -> None:
+        core, start = self.core, self.core.now
+        self._interrupted = False
+        core.spend(milliseconds / 1000, lambda: self._interrupted)
+        core.asleep_s += core.now - start
+        core.spend(_WAKE_S)
+
+    def _on_flash(self, name: str, seconds: float = 0.0) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            self.core.spend(0.0 if arguments[-1] == "rb" else seconds)
+            return getattr(self._flash, name)(*arguments)
+
+        return call
+
+    def _modules(self) -> dict[str, Any]:
+        core, born_s = self.core, self._born_s
+        stream = SimpleNamespace(buffer=self.usb)
+        files = ("stat", "statvfs", "listdir", "mkdir", "remove", "rename")
+        return {
+            "open": self._on_flash("open", _FLASH_WRITE_S),
+            "machine": SimpleNamespace(
+                **{name: _bound(getattr(peripherals, name), self) for name in _CLASSES},
+                mem32=self.registers,
+                WDT_RESET=_WDT_RESET,
+                reset_cause=lambda: self._cause,
+                reset=lambda: core.halt(Reset),
+                lightsleep=self._lightsleep,
+                unique_id=lambda: b"\x51\x00\x00\x00\x00\x00\x00\x01",
+            ),
+            "time": SimpleNamespace(
+                ticks_ms=lambda: int((core.now - born_s) * 1e3) & _TICKS,
+                ticks_us=lambda: int((core.now - born_s) * 1e6) & _TICKS,
+                ticks_add=ticks_add,
+                ticks_diff=ticks_diff,
+                sleep_us=lambda microseconds: core.spend(microseconds / 1e6),
+                sleep_ms=lambda milliseconds: core.spend(milliseconds / 1e3),
+            ),
+            "os": SimpleNamespace(
+                **{name: self._on_flash(name) for name in files},
+                uname=lambda: SimpleNamespace(machine=MACHINE),
+                urandom=random.randbytes,
+            ),
+            "select": SimpleNamespace(poll=lambda: _Poll(self), POLLIN=1, POLLOUT=4),
+            "sys": SimpleNamespace(stdin=stream, stdout=stream, print_exception=_print_exception),
+            "gc": SimpleNamespace(collect=lambda: None, mem_alloc=lambda: 0),
+            "micropython": SimpleNamespace(kbd_intr=self.usb.interrupt_on, const=lambda x: x),
+        }
+
+
+def board_pins(board_file: Path) -> dict[str, int]:
+    """A board module's PINS, read without building the board."""
+    modules = dict.fromkeys(("select", "sys", "gc", "micropython", "time", "os"))
+    modules["machine"] = SimpleNamespace(**dict.fromkeys((*_CLASSES, "mem32"), object))
+    return dict(_load(board_file, modules, {"pico": sources.PICO}).PINS)
+
+
+def _bound(kind: type, pico: Pico) -> type:
+    def initialise(self: object, *arguments: Any, **keywords: Any) -> None:
+        kind.__init__(self, pico, *arguments, **keywords)  # type: ignore[misc]
+
+    return type(kind.__name__, (kind,), {"__init__": initialise})
+
+
+def _load(path: Path, modules: dict[str, Any], files: dict[str, Path]) -> ModuleType:
+    """Run a source file with `modules` in place of CPython's, and `files` importable by name."""
+
+    def import_(name: str, *arguments: Any) -> Any:
+        if name in files and name not in modules:
+            modules[name] = _load(files[name], modules, files)
+        return modules[name] if name in modules else builtins.__import__(name, *arguments)
+
+    module = ModuleType(path.stem)
+    names = vars(builtins) | {"__import__": import_, "open": modules.get("open")}
+    vars(module)["__builtins__"] = names
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    return module
+
+
+def _print_exception(error: BaseException, file: Any) -> None:
+    last = traceback.extract_tb(error.__traceback__)[-1]
+    file.write(f'File "{Path(last.filename).name}", line {last.lineno}, in {last.name}\n')
+    file.write(f"{type(error).__name__}: {error}\n")

@@ -1,0 +1,114 @@
+"""world.toml: how the user of a `sim:FOLDER` box says what it is wired to (docs/simulator.md)."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any
+
+from probebox_tools.boxfile import fields, load_box
+from probebox_tools.boxfile.fields import CELSIUS, Fault, choice, number, table
+from probebox_tools.boxfile.reading import parse_toml, read_text
+from probebox_tools.errors import InputError
+from probebox_tools.sim.scenes import Bath, Dump
+from probebox_tools.sim.world import Probe, ResistanceTable, World
+
+BUILT = "built.toml"
+STARTER = f"""\
+# What this simulated box is wired to. Edit it at any time, also while the box runs.
+format = 1
+
+# The resistors and thermistors are those of this box file. The first push writes it; later pushes
+# leave it, as they would leave real hardware. Delete it to build the box anew from the next push.
+built_as = "{BUILT}"
+# string = "S1"           # the string that is plugged in; the first, if not given
+# table = "maker.csv"     # thermistors follow this table of °C and Ω instead of their curves
+# bath_c = 25.0           # takes the string out of the dump and into a bath
+noise = true
+self_heating = true
+battery_v = 4.2
+
+[dump]
+ground_c = 18.0
+hot_depth_m = 1.5
+hot_k = 6.0               # the hot spot's excess at the start
+doubling_days = 9.0       # 0 holds it steady
+
+[input]
+# 3 = "open"              # or "short", "loose", or a resistor's ohms
+"""
+
+
+def _flag(key: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise Fault(f"{key} must be true or false.")
+    return value
+
+
+def _text(key: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise Fault(f"{key} must be text in quotes.")
+    return value
+
+
+def _wiring(key: str, value: Any) -> Any:
+    check = choice("open", "short", "loose") if isinstance(value, str) else number(0, 1e9)
+    return check(key, value)
+
+
+_KEYS = {
+    "format": fields.integer(1, 1),
+    "built_as": _text,
+    "string": _text,
+    "table": _text,
+    "bath_c": CELSIUS,
+    "noise": _flag,
+    "self_heating": _flag,
+    "battery_v": number(1.8, 5.5),
+    "dump": table(
+        {
+            "ground_c": CELSIUS,
+            "daily_k": number(0, 50),
+            "hot_depth_m": number(0, 1000),
+            "hot_width_m": number(0.01, 100),
+            "hot_k": number(0, 400),
+            "doubling_days": number(0, 10_000),
+        }
+    ),
+    "input": table({str(n): _wiring for n in range(1, 17)}),
+}
+
+
+def load_world(path: Path, switch: str) -> World:
+    try:
+        keys = fields.check_keys(parse_toml(read_text(path), str(path)), _KEYS)
+    except Fault as fault:
+        raise InputError(f"{path}: {fault}") from None
+    built = path.parent / keys.get("built_as", BUILT)
+    world = World()
+    if built.exists() or built.name != BUILT:
+        world = World.built_for(load_box(built), switch, keys.get("string"))
+    dump = Dump(**{key: float(value) for key, value in keys.get("dump", {}).items()})
+    world.scene = Bath(float(keys["bath_c"])) if "bath_c" in keys else dump
+    world.noise, world.self_heating = keys.get("noise", True), keys.get("self_heating", True)
+    world.battery_v = float(keys.get("battery_v", world.battery_v))
+    if "table" in keys:
+        curve = read_resistance_table(path.parent / keys["table"])
+        for probe in world.probes.values():
+            probe.ohms = curve if callable(probe.ohms) else probe.ohms
+    for name, wiring in keys.get("input", {}).items():
+        probe = world.probes.get(int(name), Probe(1e9))
+        change = {"fault": wiring} if isinstance(wiring, str) else {"ohms": float(wiring)}
+        world.probes[int(name)] = dataclasses.replace(probe, **change)  # type: ignore[arg-type]
+    return world
+
+
+def read_resistance_table(path: Path) -> ResistanceTable:
+    """From the rows of a file that start with two numbers: °C, then Ω."""
+    from probebox_tools.tables.cells import is_number
+    from probebox_tools.tables.grid import read_grid
+
+    grid = read_grid(path)
+    rows = [row for row in grid.rows if len(row.cells) > 1 and all(map(is_number, row.cells[:2]))]
+    try:
+        return ResistanceTable((grid.number(row, 0) or 0, grid.number(row, 1) or 0) for row in rows)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(f"{path}: needs two rows or more, each with °C and then Ω.") from None
