@@ -56,8 +56,8 @@ class Lookup:
     ) -> None:
         k, a, b = bridge.thermistor_map(series_ohm, parallel_ohm)
         last_node = table.first_node + len(table.microdegrees) - 1
-        short_ohm = max(_SHORT_OHM * ONE, ONE << (table.first_node >> 4) >> 1)
-        open_ohm = min(_OPEN_TIMES_R2 * k, ONE << (last_node >> 4) + 3)
+        short_ohm = max(_SHORT_OHM * ONE, ONE << (table.first_node >> 3) >> 1)
+        open_ohm = min(_OPEN_TIMES_R2 * k, ONE << (last_node >> 3) + 3)
         self._nodes = table.microdegrees
         self._plan = array(
             "i",
@@ -120,18 +120,24 @@ class Lookup:
             sign -= 2
         plan[_LOG2_OHM] = log2_ohm
 
-        i = (log2_ohm >> 20) - plan[_FIRST_NODE]
+        i = (log2_ohm >> 21) - plan[_FIRST_NODE]
         if i < 1:
             return FAULT + int(reading.OVER_RANGE)
         if i > plan[_LAST_INDEX]:
             return FAULT + int(reading.UNDER_RANGE)
-        # Bessel's quadratic: taking the bend from four nodes errs an eighth as much as from three.
+        # The cubic through four nodes, in Bessel's form:
+        #     start − u·(slope + (1 − u)·(bend + (u − ½)·twist·⅔)/4)
         table = ptr32(self._nodes)
-        u = log2_ohm & 0xFFFFF  # the way from node i to the next, of 2²⁰
+        u = log2_ohm & 0x1FFFFF  # the way from node i to the next, of 2²¹
         start = table[i]
         slope = start - table[i + 1]
-        slope += (table[i - 1] + table[i + 2] + slope - 2 * start) * (0x1000 - (u >> 8)) >> 14
-        x = slope * (u >> 13) + (slope * ((u >> 6) & 127) >> 7) + (slope * (u & 63) >> 13)
+        before = table[i - 1] - start
+        after = table[i + 2] - start
+        twist = after + 3 * slope - before
+        x = before + after + slope + (twist * ((u - 0x100000) * 683 >> 18) >> 13)
+        i = 0x200000 - u
+        slope += (x * (i >> 11) + (x * ((i >> 1) & 1023) >> 10)) >> 12
+        x = slope * (u >> 14) + (slope * ((u >> 7) & 127) >> 7) + (slope * (u & 127) >> 14)
         x = start - ((x + 64) >> 7)
         if x > plan[_HOTTEST]:
             return FAULT + int(reading.OVER_RANGE)

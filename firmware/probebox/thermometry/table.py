@@ -1,4 +1,4 @@
-"""A curve's lookup table: microdegrees at every sixteenth of an octave of resistance."""
+"""A curve's lookup table: microdegrees at every eighth of an octave of resistance."""
 
 from array import array
 
@@ -14,21 +14,21 @@ if TYPE_CHECKING:
 COLDEST = const(-40_500_000)
 HOTTEST = const(200_500_000)
 
-_NODES_AN_OCTAVE = const(16)
+NODES_AN_OCTAVE = const(8)
 _HIGHEST_OCTAVE = const(27)  # 134 MΩ
-_NODES_A_STEP = const(12)
+_NODES_A_STEP = const(8)
 
 # A table ends where its curve stops behaving like a thermistor's. These limits, in microdegrees,
 # also keep the lookup monotonic, within its error limit, and inside 32 bits.
-_LEAST_FALL = const(200_000)
-_MOST_FALL = const(7_000_000)
-_MOST_BEND = const(120_000)
-_MOST_TWIST = const(5_000)
+_LEAST_FALL = const(400_000)
+_MOST_FALL = const(14_000_000)
+_MOST_BEND = const(480_000)  # the second difference
+_MOST_FOURTH = const(1_600)  # The lookup's cubic errs by 3/128 of the fourth.
 
 
 class Table:
     def __init__(self, first_node: int, microdegrees: list[int]) -> None:
-        self.first_node = first_node  # node n is at 2^(n/16) Ω
+        self.first_node = first_node  # node n is at 2^(n/8) Ω
         self.microdegrees = array("i", microdegrees)
 
     def span(self) -> tuple[int, int]:
@@ -52,24 +52,24 @@ def build_table(curve: Curve, anchor_microdegrees: int = 25_000_000) -> "Steps[T
 
 
 def _at(curve: Curve, node: int) -> int | None:
-    return curve.microdegrees(node * LN2 // _NODES_AN_OCTAVE)
+    return curve.microdegrees(node * LN2 // NODES_AN_OCTAVE)
 
 
 def _node_near(curve: Curve, microdegrees: int) -> int:
     """A polynomial may pass a temperature more than once: take the pass nearest its centre."""
     likely = curve.centre // LN2 if curve.centre > LN2 else 13
     for octave in sorted(range(_HIGHEST_OCTAVE), key=lambda n: abs(n - likely) * 32 + n):
-        node = octave * _NODES_AN_OCTAVE
-        hot, cold = _at(curve, node), _at(curve, node + _NODES_AN_OCTAVE)
+        node = octave * NODES_AN_OCTAVE
+        hot, cold = _at(curve, node), _at(curve, node + NODES_AN_OCTAVE)
         if hot is not None and cold is not None and hot > microdegrees >= cold:
-            return node + _NODES_AN_OCTAVE * (hot - microdegrees) // (hot - cold)
+            return node + NODES_AN_OCTAVE * (hot - microdegrees) // (hot - cold)
     raise ValueError("the curve never falls through its range")
 
 
 def _extend(nodes: list[int], curve: Curve, node: int, direction: int) -> "Steps[None]":
     """Append nodes until two lie outside the box's range, as interpolation needs."""
     outside = 0
-    while outside < 2 and 0 <= node <= _HIGHEST_OCTAVE * _NODES_AN_OCTAVE:
+    while outside < 2 and 0 <= node <= _HIGHEST_OCTAVE * NODES_AN_OCTAVE:
         value = _at(curve, node)
         if value is None or not _continues(nodes, value, direction):
             return
@@ -86,6 +86,7 @@ def _continues(nodes: list[int], value: int, direction: int) -> bool:
         return False
     if len(nodes) < 3:
         return True
-    bend = value - 2 * nodes[-1] + nodes[-2]
-    twist = bend - (nodes[-1] - 2 * nodes[-2] + nodes[-3])
-    return abs(bend) < _MOST_BEND and abs(twist) < _MOST_TWIST
+    if abs(value - 2 * nodes[-1] + nodes[-2]) >= _MOST_BEND:
+        return False
+    fourth = value - 4 * nodes[-1] + 6 * nodes[-2] - 4 * nodes[-3]
+    return len(nodes) < 4 or abs(fourth + nodes[-4]) < _MOST_FOURTH

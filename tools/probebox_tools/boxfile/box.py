@@ -10,7 +10,7 @@ from typing import Any
 
 from probebox import settings
 from probebox.thermometry import bridge, fixed, lookup, thermistor
-from probebox.thermometry.table import Table
+from probebox.thermometry.table import NODES_AN_OCTAVE, Table
 from probebox_tools.boxfile.fields import suggestion
 from probebox_tools.boxfile.schema import CONSTANTS, SECTIONS
 from probebox_tools.curves import ExactCurve, finish
@@ -74,7 +74,7 @@ class Thermistor:
         """The resistances between which the curve is known to fall steadily."""
         table = self.table(unix_s)
         last_node = table.first_node + len(table.microdegrees) - 1
-        return 2 ** (table.first_node / 16), 2 ** (last_node / 16)
+        return 2 ** (table.first_node / NODES_AN_OCTAVE), 2 ** (last_node / NODES_AN_OCTAVE)
 
     def celsius(self, ohms: float, unix_s: int | None = None) -> float:
         return self.exact(unix_s).celsius(ohms)
