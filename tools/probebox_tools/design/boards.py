@@ -70,7 +70,7 @@ _ADS1115 = Board(
     gain_error=0,  # it cancels in the ratio of two conversions on one range
     gain_error_per_k=0,
     input_a=70e-9,  # the quarter that the firmware's compensation may miss
-    switch_ohm=200,
+    switch_ohm=150,
     switch_ohm_per_k=0.04,  # of the difference from the reference input's switch
     leak_a=800e-9 + 16 * _CLAMP_LEAK_A,
 )

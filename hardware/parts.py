@@ -1,0 +1,201 @@
+"""Every part of each board, and the net on each of its pins.
+
+The parts lists and wiring tables are printed from this. Tests hold the schematics, the ngspice
+netlists and the board modules' pins to it.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Part:
+    ref: str
+    value: str
+    remark: str
+    nets: dict[str, str]  # by pin. An n stands for the input's number, 1 to 16.
+    count: int = 1
+
+
+def _two(ref: str, value: str, remark: str, first: str, second: str, count: int = 1) -> Part:
+    return Part(ref, value, remark, {"1": first, "2": second}, count)
+
+
+def _polar(ref: str, value: str, remark: str, plus: str, minus: str) -> Part:
+    return Part(ref, value, remark, {"+": plus, "−": minus})
+
+
+def _diode(ref: str, value: str, remark: str, anode: str, cathode: str) -> Part:
+    return Part(ref, value, remark, {"anode": anode, "cathode": cathode})
+
+
+def _clamp(ref: str, net: str, count: int = 1) -> Part:
+    nets = {"1": "GND", "2": "3V3", "3": net}
+    return Part(ref, "BAV199", "Low-leakage clamp, at the terminal", nets, count)
+
+
+def _decoupling(ref: str, chip: str) -> Part:
+    return _two(ref, "100 nF", f"Ceramic, at {chip}", "3V3", "GND")
+
+
+def _pico(gpio: dict[int, str]) -> Part:
+    shared = {
+        **{0: "TX", 1: "RX", 2: "SDA1", 3: "SCL1", 4: "SDA0", 5: "SCL0"},
+        **{6: "UP", 7: "DOWN", 8: "PAGE", 9: "OK"},
+        **{10: "MUX0", 11: "MUX1", 12: "MUX2", 13: "MUX3", 14: "MUX_EN"},
+        **{15: "METER", 21: "ALARM", 22: "DE", 26: "MODBUS"},
+    }
+    nets = {f"GP{number}": net for number, net in sorted((shared | gpio).items())}
+    power = {"3V3": "3V3", "VSYS": "VSYS", "GND": "GND"}
+    return Part("U1", "Raspberry Pi Pico", "Not the W", nets | power)
+
+
+def _panel(clock_bus: int) -> list[Part]:
+    def module(ref: str, value: str, remark: str, bus: int) -> Part:
+        nets = {"SDA": f"SDA{bus}", "SCL": f"SCL{bus}", "VCC": "3V3", "GND": "GND"}
+        return Part(ref, value, remark, nets)
+
+    pull_up = "I²C pull-up; leave out if a module has its own"
+    return [
+        module("U4", "SSD1306", "128 × 64 OLED module, I²C", 0),
+        module("U5", "DS3231", "Clock module, with its coin cell", clock_bus),
+        *(
+            _two(f"R{n}", "4.7 kΩ", pull_up, "3V3", net)
+            for n, net in enumerate(("SDA0", "SCL0", "SDA1", "SCL1"), 10)
+        ),
+        *(
+            _two(f"SW{n}", net, "Sealed push button, large enough for gloves", net, "GND")
+            for n, net in enumerate(("UP", "DOWN", "PAGE", "OK"), 1)
+        ),
+        _two("JP1", "Jumper", "Fitted, it turns Modbus on with its defaults", "MODBUS", "GND"),
+    ]
+
+
+_PRECISE = "0.1 %, 10 ppm/K"
+_ADDRESS = ("MUX0", "MUX1", "MUX2", "MUX3")
+_PROTECTION = [
+    _two("R1nn", "10 Ω", "1 %, 100 ppm/K; R101 to R116, one an input", "Tn", "INn", 16),
+    _clamp("D1nn", "Tn", 16),
+]
+
+
+def _terminals(common: str) -> Part:
+    nets = {"n": "Tn", "COM": common, "SHIELD": "GND"}
+    return Part("J1", "18 ways", "Terminals or a sealed socket for the string", nets)
+
+
+SUPPLY_AND_OUTPUTS = [
+    _polar("BT1", "3 × AA", "With a holder; or a 5 V supply for a powered box", "BAT", "GND"),
+    _two("F1", "500 mA", "Resettable fuse", "BAT", "FUSED"),
+    _two("SW5", "POWER", "On-off switch", "FUSED", "ON"),
+    _diode("D2", "1N5817", "Schottky: keeps USB power out of the cells", "ON", "VSYS"),
+    _diode("D3", "SMBJ3V3", "3.3 V suppressor: takes what the clamps pass", "GND", "3V3"),
+    _polar("C6", "47 µF", "10 V", "3V3", "GND"),
+    _two("R20", "1 kΩ", "Meter filter", "METER", "SMOOTH"),
+    _polar("C7", "47 µF", "Meter filter; 10 V, low leakage", "SMOOTH", "GND"),
+    _two("R21", "1.5 kΩ", "Meter series resistor", "SMOOTH", "TRIM"),
+    _two("RV1", "1 kΩ", "Trimmer, wiper joined to one end: full scale", "TRIM", "COIL"),
+    _polar("M1", "1 mA", "Moving-coil meter, coil under 500 Ω", "COIL", "GND"),
+    _two("R22", "1 kΩ", "Alarm base resistor", "ALARM", "BASE"),
+    _two("R23", "10 kΩ", "Holds the alarm off in reset", "BASE", "GND"),
+    Part("Q1", "BC337", "Alarm driver", {"B": "BASE", "C": "LOAD", "E": "GND"}),
+    _diode("D4", "1N4148", "Flyback diode", "LOAD", "VSYS"),
+    _polar("BZ1", "Buzzer", "Self-driven, or a lamp or relay: 3 to 5 V, 100 mA", "VSYS", "LOAD"),
+    Part(
+        "U6",
+        "MAX3485",
+        "Modbus only: 3.3 V RS-485 transceiver",
+        {"DI": "TX", "RO": "RX", "DE": "DE", "/RE": "DE", "A": "BUS_A", "B": "BUS_B"}
+        | {"VCC": "3V3", "GND": "GND"},
+    ),
+    _two("C8", "100 nF", "Modbus only: ceramic, at U6", "3V3", "GND"),
+    _two("R24", "10 kΩ", "Modbus only: holds RX idle while U6 sends", "3V3", "RX"),
+    _two("R25", "4.7 kΩ", "Modbus only: keeps U6 off the bus in reset", "DE", "GND"),
+    _two("R26", "120 Ω", "Modbus only: termination", "BUS_A", "TERM"),
+    _two("JP2", "Jumper", "Modbus only: fit at the two ends of the bus", "TERM", "BUS_B"),
+    _two("R27", "100 Ω", "Modbus only: 0.5 W, limits ground current", "BUS_COM", "GND"),
+    Part("D5", "SM712", "Modbus only: suppressor", {"1": "BUS_A", "2": "BUS_B", "3": "GND"}),
+    Part(
+        "J2", "3 ways", "Modbus only: terminals", {"D1": "BUS_A", "D0": "BUS_B", "COM": "BUS_COM"}
+    ),
+]
+
+PICO_ADS1220 = [
+    _pico({16: "MISO", 17: "CS", 18: "SCK", 19: "MOSI", 20: "DRDY"}),
+    Part(
+        "U2",
+        "ADS1220",
+        "24-bit ADC; leave AIN2 open",
+        {"REFP0": "TOP", "AIN0": "B", "AIN1": "D", "REFN0": "REFN", "AIN3": "PSW"}
+        | {"AVDD": "3V3", "DVDD": "3V3", "AVSS": "GND", "DGND": "GND", "CLK": "GND"}
+        | {"SCLK": "SCK", "DIN": "MOSI", "DOUT": "MISO", "/CS": "CS", "/DRDY": "DRDY"},
+    ),
+    Part(
+        "U3",
+        "ADG706",
+        "16-way switch",
+        {"Sn": "INn", "D": "B", "EN": "MUX_EN", "VDD": "3V3", "VSS": "GND", "GND": "GND"}
+        | {f"A{bit}": net for bit, net in enumerate(_ADDRESS)},
+    ),
+    _two("R1", "10 kΩ", _PRECISE, "TOP", "D"),
+    _two("R2", "10 kΩ", _PRECISE, "TOP", "B"),
+    _two("R3", "10 kΩ", _PRECISE, "D", "FOOT"),
+    _two(
+        "W1", "0 Ω", "A link; or a regulator of 0.75 to 3.3 V, for less self-heating", "3V3", "TOP"
+    ),
+    _two("C1", "4.7 nF", "Input filter; C0G, since other ceramics settle slowly", "B", "D"),
+    _two("R4", "100 Ω", "Reference filter", "FOOT", "REFN"),
+    _two("C2", "100 nF", "Reference filter; C0G or film", "TOP", "REFN"),
+    _two("R5", "10 Ω", "Protects the low-side switch", "FOOT", "PSW"),
+    _two("R6", "100 kΩ", "Holds U3 off in reset", "MUX_EN", "GND"),
+    _two("R7", "10 kΩ", "Holds U2 deselected in reset", "3V3", "CS"),
+    _decoupling("C3", "U2's AVDD"),
+    _decoupling("C4", "U2's DVDD"),
+    _decoupling("C5", "U3"),
+    _terminals("FOOT"),
+    _clamp("D1", "FOOT"),
+    *_PROTECTION,
+    *_panel(clock_bus=1),
+]
+
+PICO_ADS1115 = [
+    _pico({}),
+    Part(
+        "U2",
+        "ADS1115",
+        "16-bit ADC; leave AIN2, AIN3 and ALERT open",
+        {"AIN0": "SENSE", "AIN1": "3V3", "ADDR": "GND", "SDA": "SDA1", "SCL": "SCL1"}
+        | {"VDD": "3V3", "GND": "GND"},
+    ),
+    Part(
+        "U3",
+        "CD74HC4067",
+        "16-way switch; HC, not HCT",
+        {"I(n−1)": "INn", "COMMON": "GND", "/E": "MUX_EN", "VCC": "3V3", "GND": "GND"}
+        | {f"S{bit}": net for bit, net in enumerate(_ADDRESS)},
+    ),
+    _two("R2", "10 kΩ", _PRECISE, "3V3", "B"),
+    _two("C1", "4.7 nF", "Input filter; C0G, since other ceramics settle slowly", "B", "GND"),
+    _two("R4", "100 Ω", "Protects the ADC's input", "B", "SENSE"),
+    _two("W1", "0 Ω", "A link that makes input 16 the reference, at the terminals", "B", "T16"),
+    _two("R6", "10 kΩ", "Holds U3 off in reset", "3V3", "MUX_EN"),
+    _decoupling("C3", "U2"),
+    _decoupling("C5", "U3"),
+    _terminals("B"),
+    _clamp("D1", "B"),
+    *_PROTECTION,
+    *_panel(clock_bus=0),
+]
+
+BOARDS = {"pico_ads1220": PICO_ADS1220, "pico_ads1115": PICO_ADS1115}
+
+# Where each of the Pico's signals comes out, counting round the board from the USB socket.
+HEADER_PINS = {
+    **{f"GP{n}": n + 1 + (n + 2) // 4 for n in range(22)},
+    **{"GP22": 29, "GP26": 31, "3V3": 36, "GND": 38, "VSYS": 39},
+}
+
+
+def magnitude(part: Part) -> float:
+    """A resistor's ohms or a capacitor's farads."""
+    number, unit = part.value.split()
+    return float(number) * {"k": 1e3, "µ": 1e-6, "n": 1e-9}.get(unit[0], 1)
