@@ -16,6 +16,7 @@ _SLEEP_SLICE_MS = 4000  # An RP2040 locks up if its watchdog expires in lightsle
 _POLL_SLICE_MS = 4  # A pin's interrupt does not end a poll.
 _I2C_TIMEOUT_US = 8000
 _ETIMEDOUT = 110
+_COLLECT_AFTER_BYTES = 40_000  # Left to fill, the heap ends in pieces too small for a reply.
 
 # A scratch register outlives a reset, and so tells a hang from a restart that we asked for.
 _WATCHDOG_ENABLE = 1 << 30
@@ -26,6 +27,7 @@ _CRASHED = 0x0B0C0002
 
 class Pico:
     def __init__(self) -> None:
+        gc.threshold(_COLLECT_AFTER_BYTES)
         self.os = os
         self.open = open
         self.ticks_ms = time.ticks_ms
@@ -99,10 +101,12 @@ class Pico:
         return gc.mem_alloc()
 
     def describe(self, error: BaseException) -> str:
-        """The last place and the message of a traceback."""
+        """The message of a traceback, and the last calls that led to it."""
         text = io.StringIO()
         sys.print_exception(error, text)
-        return " ".join(line.strip() for line in text.getvalue().strip().split("\n")[-2:])[:200]
+        lines = text.getvalue().strip().split("\n")
+        calls = [line.split()[-1] for line in lines if line.startswith("  File")]
+        return "%s in %s" % (lines[-1][:150], " > ".join(calls[-4:]))
 
     def _stir(self, _: Pin) -> None:
         self._stirred = True

@@ -21,7 +21,7 @@ from rp2040py.reset_cause import ResetCause
 from rp2040py.utils.logging import LogLevel
 
 from probebox_tools import sources
-from probebox_tools.link.compiling import compile_firmware
+from probebox_tools.image.compiling import compile_firmware
 from probebox_tools.sim.chips.ads1220 import Ads1220
 from probebox_tools.sim.hardware import VBUS_PIN, Hardware
 from probebox_tools.sim.pico import board_pins

@@ -29,11 +29,15 @@ class Loop:
         self._chip = chip
         self.running = True
         self.may_sleep = False
+        self._jobs: list[tuple[Part, Steps[None]]] = []
 
-    def run(self, parts: list[Part]) -> None:
-        """Run until `running` is cleared. Of parts that are due together, the first goes first."""
-        ticks_ms = self._chip.ticks_ms
-        jobs = [(part, part.steps()) for part in parts]
+    def add(self, part: Part) -> None:
+        """Of parts that are due together, the one added first goes first."""
+        self._jobs.append((part, part.steps()))
+
+    def run(self) -> None:
+        """Run until `running` is cleared."""
+        ticks_ms, jobs = self._chip.ticks_ms, self._jobs
         while self.running:
             for part, steps in jobs:
                 if part.woken or ticks_diff(part.due_ms, ticks_ms()) <= 0:
@@ -41,12 +45,12 @@ class Loop:
                     wait_ms = next(steps)
                     part.due_ms = ticks_add(ticks_ms(), wait_ms)
             now, wait_ms = ticks_ms(), IDLE
-            for part in parts:
+            for part, _ in jobs:
                 due_in_ms = 0 if part.woken else ticks_diff(part.due_ms, now)
                 if due_in_ms < wait_ms:
                     wait_ms = due_in_ms
             deep = self.may_sleep and wait_ms > _WORTH_SLEEPING_MS
             if self.running and self._chip.wait(wait_ms, deep):
-                for part in parts:
+                for part, _ in jobs:
                     if part.listens:
                         part.woken = True

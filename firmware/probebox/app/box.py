@@ -1,22 +1,21 @@
 """The box: joins the parts, and holds what they share."""
 
 from probebox.app.clock import Clock
-from probebox.app.commands import Commands
 from probebox.app.config import UNUSABLE, Config, String
 from probebox.app.operator import Operator
 from probebox.app.recorder import Recorder
-from probebox.app.registers import read_registers
 from probebox.app.scanner import Scanner
 from probebox.link.console import Console
-from probebox.link.modbus import Modbus
 from probebox.loop import IDLE, Loop, Part
 from probebox.panel.buttons import Buttons
 from probebox.storage.setup import MAIN, SPARE, Setup
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from probebox.app.commands import Commands
     from probebox.board import Board
-    from probebox.interfaces import Steps
+    from probebox.interfaces import Json, Line, Steps
+    from probebox.link.modbus import Modbus
     from probebox.storage.flash import Flash
     from probebox.thermometry.channel import Channel
 
@@ -44,21 +43,18 @@ class Box(Part):
         self.scanner = Scanner(chip, board.front_end, self.clock, self._hear)
         self.operator = Operator(self)
         self.recorder = Recorder(self)
-        self.console = Console(chip, board.usb, Commands(self).answer, self.leave)
-        self._modbus = None
-        if board.rs485:
-            self._modbus = Modbus(chip, board.rs485, lambda *span: read_registers(self, *span))
+        self.console = Console(chip, board.usb, self._answer, self.leave)
+        self._commands: Commands | None = None
+        self._modbus: Modbus | None = None
+        buttons = Buttons(chip, board.buttons, self.operator.press)
+        for part in buttons, self.scanner, self.operator, self.recorder, self.console, self:
+            self.loop.add(part)
         self.load()
 
     def run(self) -> None:
         """Measure until asked to leave for the Python prompt, or to restart."""
-        chip = self.board.chip
-        buttons = Buttons(chip, self.board.buttons, self.operator.press)
-        parts = [buttons, self.scanner, self.operator, self.recorder, self.console, self]
-        if self._modbus:
-            parts.insert(0, self._modbus)
         try:
-            self.loop.run(parts)
+            self.loop.run()
         finally:
             self.scanner.stop()
             self.operator.stop("not measuring")
@@ -157,11 +153,30 @@ class Box(Part):
         self.config, self.string = config, string
         self.scanner.use(string, config.units.resolution)
         self.recorder.use(string)
-        if self._modbus and self.board.rs485:
-            self.serving = "modbus" in config.settings or self.board.rs485.strapped_on()
-            self._modbus.configure(config.section("modbus") if self.serving else None)
+        if self.board.rs485:
+            self._serve_modbus(self.board.rs485)
         self.alarms_changed(False)
         self.operator.begin()
+
+    # The console's verbs and Modbus are imported at first need, to spare the heap and the start.
+
+    def _answer(self, verb: str, words: list[str], signed: bool) -> "Steps[Json]":
+        if self._commands is None:
+            from probebox.app.commands import Commands
+
+            self._commands = Commands(self)
+        return self._commands.answer(verb, words, signed)
+
+    def _serve_modbus(self, line: "Line") -> None:
+        self.serving = "modbus" in self.config.settings or line.strapped_on()
+        if self.serving and self._modbus is None:
+            from probebox.app.registers import read_registers
+            from probebox.link.modbus import Modbus
+
+            self._modbus = Modbus(self.board.chip, line, lambda *span: read_registers(self, *span))
+            self.loop.add(self._modbus)
+        if self._modbus:
+            self._modbus.configure(self.config.section("modbus") if self.serving else None)
 
     def _hear(self, channel: "Channel") -> None:
         self.operator.hear(channel)

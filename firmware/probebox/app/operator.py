@@ -103,7 +103,7 @@ class Operator(Part):
         """The loop is ending. Leave no number behind that could pass for a live one."""
         self._move_needle(meter.REST)
         self._canvas.clear()
-        screens.message(self._canvas, "", "STOPPED", advice)
+        screens.message(self._canvas, "STOPPED", advice)
         self._retry_s = 0
         for _ in self._flush():
             pass
@@ -136,11 +136,11 @@ class Operator(Part):
         self.woken = self._stale = False
         self._canvas.clear()
         if self._needle and now_s < self._needle[1]:
-            screens.message(self._canvas, "", "METER TEST", "needle is no reading")
+            screens.message(self._canvas, "METER TEST", "needle is no reading")
             self._move_needle(self._needle[0])
         elif self._message and now_s < self._message[2]:
-            title = self._box.string.label if self._box.string else ""
-            screens.message(self._canvas, title, self._message[0], self._message[1])
+            screens.title(self._canvas, self._box.string.label if self._box.string else "")
+            screens.message(self._canvas, self._message[0], self._message[1])
             self._move_needle(pages.needle(self._box, self))
         else:
             pages.draw(self._canvas, self._box, self, now_s)

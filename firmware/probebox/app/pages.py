@@ -47,7 +47,8 @@ def draw(canvas: "Canvas", box: "Box", operator: "Operator", now_s: int) -> None
         millivolts = chip.battery_mv()
         screens.battery(canvas, millivolts, box.config.battery_percent(millivolts), chip.powered())
     elif string is None:
-        screens.temperature(canvas, "probebox", "", Reading(reading.UNCALIBRATED), box.config.units)
+        screens.title(canvas, "probebox")
+        screens.message(canvas, *wording.FAULTS[reading.UNCALIBRATED])
     else:
         channel = string.channels[operator.selected]
         shown = channel.reading if operator.fresh else _NOT_READ
@@ -55,18 +56,20 @@ def draw(canvas: "Canvas", box: "Box", operator: "Operator", now_s: int) -> None
             _profile(canvas, box, string, channel, shown, now_s)
         else:
             title = "CH%d %s" % (channel.number, wording.depth(channel.depth_mm))
-            screens.temperature(canvas, title, string.label, shown, box.config.units)
+            screens.title(canvas, title, string.label)
+            screens.temperature(canvas, shown, box.config.units)
             remarks = _remarks(box, channel, shown)
 
     turn = now_s // _REMARK_S
-    notices = [wording.NOTICES[notice] for notice in box.notices()]
+    notices = _faults_elsewhere(box, operator) + [wording.NOTICES[n] for n in box.notices()]
+    notices = [notice for notice in notices if notice not in remarks]
     if not _alarm_banner(canvas, box, turn):
         if notices:
-            canvas.centred(notices[turn % len(notices)], 7)
+            canvas.centred(notices[turn % len(notices)], screens.FOOT)
     elif operator.page != PROFILE:
         remarks += notices
     if remarks:
-        canvas.centred(remarks[turn % len(remarks)], 6)
+        canvas.centred(remarks[turn % len(remarks)], screens.REMARK)
 
 
 def greatest_change(box: "Box") -> str:
@@ -76,7 +79,19 @@ def greatest_change(box: "Box") -> str:
     if not known or box.string is None:
         return ""
     channel = box.string.channel(max(known)[1])
-    return "CH%d %s" % (channel.number, _change_words(box, channel))
+    return "most: CH%d %s" % (channel.number, box.config.units.change(max(known)[0]))
+
+
+def _faults_elsewhere(box: "Box", operator: "Operator") -> list[str]:
+    """While the channel on show is sound, the others that are not."""
+    channels = box.string.channels if box.string else []
+    if not channels or channels[operator.selected].reading.microdegrees is None:
+        return []
+    return [
+        "CH%d %s" % (channel.number, wording.FAULTS[channel.reading.status][0])
+        for channel in channels
+        if reading.OK < channel.reading.status < reading.NOT_READ
+    ]
 
 
 def _change(box: "Box", channel: "Channel") -> tuple[int | None, int | None]:
@@ -103,7 +118,7 @@ def _remarks(box: "Box", channel: "Channel", shown: Reading) -> list[str]:
         if box.config.carried:
             remarks.append(_change_words(box, channel))
         elif rate is not None:
-            remarks.append(units.change(rate) + units.symbol + " a day")
+            remarks.append(units.change(rate) + " a day")
     return remarks
 
 
@@ -137,8 +152,6 @@ def _alarm_banner(canvas: "Canvas", box: "Box", turn: int) -> bool:
         return False
     alarm = box.recorder.watch.alarms[channel.number]
     state, cause = wording.alarm_words(alarm)
-    if alarm.latched and turn % 3 == 2:
-        canvas.banner("%s CH%d" % (state, channel.number), "hold OK", 7)
-    else:
-        canvas.banner("%s CH%d" % (state, channel.number), cause, 7)
+    hint = alarm.latched and turn % 3 == 2
+    screens.banner(canvas, "%s CH%d" % (state, channel.number), "hold OK" if hint else cause)
     return True

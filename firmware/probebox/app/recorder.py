@@ -9,7 +9,6 @@ from probebox.storage import records
 from probebox.storage.flash import BLOCK
 from probebox.storage.log import Log
 from probebox.thermometry.reading import OPEN, OVER_RANGE
-from probebox.watch.alarm import CRITICAL
 from probebox.watch.string_watch import StringWatch
 
 TYPE_CHECKING = False
@@ -70,11 +69,11 @@ class Recorder(Part):
     def hear(self, channel: "Channel") -> None:
         """A reading past a limit brings the next scan forward, so the log shows every alarm."""
         alarm, reading = self.watch.alarms[channel.number], channel.reading
-        if reading.microdegrees is None:
-            worse = reading.status == OVER_RANGE and alarm.level < CRITICAL
-        else:
-            worse = alarm.would_worsen(reading.microdegrees)
-        if worse and not (self._worsened or self._box.config.carried):
+        before = alarm.state()
+        alarm.glimpse(reading.microdegrees, reading.status == OVER_RANGE)
+        if alarm.state() != before:
+            self._box.alarms_changed(alarm.state() > before)
+        if alarm.live > alarm.level and not (self._worsened or self._box.config.carried):
             self._worsened = True
             self.wake()
 
@@ -143,6 +142,11 @@ class Recorder(Part):
         box.alarms_changed(raised)
         yield 0
 
+        if watch.states() != before or flags & records.TIME_BREAK:
+            self.save_state()  # first: a power cut must not leave a logged alarm unlatched
+            yield _BETWEEN_WRITES_MS
+            if string is not box.string:
+                return
         ordered = [readings[channel.number] for channel in string.channels]
         scan = records.Scan(time_s, flags, watch.worst(), box.board.chip.battery_mv(), ordered)
         try:
@@ -154,7 +158,7 @@ class Recorder(Part):
             box.operator.saved(not self.log_failing)
         yield _BETWEEN_WRITES_MS
         stale = box.clock.uptime_s() - self._saved_s >= _SAVE_HISTORY_EVERY_S
-        if by_hand or stale or flags & records.TIME_BREAK or watch.states() != before:
+        if self._unsaved and (by_hand or stale):
             self.save_state()
             yield _BETWEEN_WRITES_MS
         self.check_room()

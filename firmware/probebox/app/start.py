@@ -1,5 +1,6 @@
 """Starting, and failing well: the watchdog, the maintenance start, and the record of a crash."""
 
+from probebox.app.box import Box
 from probebox.storage.flash import Flash
 
 TYPE_CHECKING = False
@@ -18,8 +19,6 @@ def start(board: "Board") -> None:
     try:
         if chip.started_by() == "watchdog":
             _record(flash, "watchdog", "the firmware hung")
-        from probebox.app.box import Box  # here, so that a damaged file is a recorded crash
-
         box = Box(board, flash, maintenance)
         box.run()
     except Exception as error:

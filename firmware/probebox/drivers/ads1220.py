@@ -30,7 +30,7 @@ _NOISE_V = 33e-6  # six sigma of the difference of two conversions
 class Ads1220:
     conversion_ms = 50
     needs_reference = False
-    switch_ohm = (0, 15)  # an ADG706 on 3.3 V, and its wiring
+    switch_ohm = (0, 30)  # an ADG706 on 3.3 V, its protection resistor and its wiring
 
     def __init__(self, chip: "Chip", spi: "Spi", cs: "Pin", drdy: "Pin", mux: "Mux") -> None:
         self._chip = chip

@@ -79,11 +79,11 @@ class Console(Part):
                 raise ValueError("garbled line")
             words = body.decode().split()
             result = yield from self._answer(words[0], words[1:], signed)
-            reply = "ok " + json.dumps(result)
-        except (ValueError, OSError) as error:
-            reply = "error " + json.dumps(str(error))
-        yield from self._send(lines.frame(reply.encode()))
-        return reply[0] == "o"
+            reply = lines.frame(b"ok " + json.dumps(result).encode())
+        except (ValueError, OSError, ImportError, MemoryError) as error:
+            reply = lines.frame(b"error " + json.dumps(str(error)).encode())
+        yield from self._send(reply)
+        return reply.startswith(b"ok")
 
     def _send(self, reply: bytes) -> "Steps[None]":
         # MicroPython stalls for 500 ms if a write only partly fits its buffer. With every write a

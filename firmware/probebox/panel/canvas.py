@@ -24,20 +24,19 @@ class Canvas:
     def fill(self, x: int, y: int, width: int, height: int) -> None:
         self._fill(x | y << 8, min(width, WIDTH - x), min(height, HEIGHT - y))
 
-    def text(self, text: str, x: int, row: int, scale: int = 1) -> None:
-        """Text inverts what it is drawn on, and stops at the edge. `scale` is 1 or 2."""
-        fitting = text[: (WIDTH + scale - x) // (LETTER * scale)]
-        self._stamp(fitting.encode(), row * WIDTH + x, scale)
+    def text(self, text: str, x: int, y: int, scale: int = 1) -> None:
+        """Text inverts what it is drawn on, and stops at the right edge. `scale` is 1 or 2."""
+        if y + 8 * scale <= HEIGHT:
+            self._stamp(text[: (WIDTH + scale - x) // (LETTER * scale)].encode(), x | y << 8, scale)
 
-    def centred(self, text: str, row: int, scale: int = 1) -> None:
-        self.text(text, max(1, (WIDTH + scale - len(text) * LETTER * scale) // 2), row, scale)
+    def centred(self, text: str, y: int, scale: int = 1) -> None:
+        self.text(text, max(1, (WIDTH + scale - len(text) * LETTER * scale) // 2), y, scale)
 
-    def banner(self, left: str, right: str, row: int) -> None:
-        """A row of dark text on light. The right-hand text gives way."""
-        self.fill(0, 8 * row, WIDTH, 8)
+    def spread(self, left: str, right: str, y: int) -> None:
+        """Text at each end of a line. The right-hand text gives way."""
         room = LETTERS - len(left) - 1
         right = right[: max(0, room)]
-        self.text(left + " " * (room + 1 - len(right)) + right, 1, row)
+        self.text(left + " " * (room + 1 - len(right)) + right, 1, y)
 
     def digits(self, number: str, right: int, y: int, height: int) -> None:
         """Seven-segment figures, as wide as fit, ending at column `right`."""
@@ -51,6 +50,12 @@ class Canvas:
                 self.fill(x - 1, y + height - bar - 1, bar + 1, bar + 1)
                 continue
             x -= pitch
+            if figure == "1":  # Two segments alone would stand apart from the figures around.
+                stem = x + (width - bar) // 2
+                self.fill(stem, y, bar, height)
+                self.fill(x + 2, y, stem - x, bar)
+                self.fill(x + 2, y + height - bar, 2 * (stem - x) + bar - 4, bar)
+                continue
             lit = 0x08 if figure == "-" else _SEGMENTS[ord(figure) - 48]
             for bit, top in ((1, y), (8, y + half - bar), (64, y + height - bar)):
                 if lit & bit:
@@ -80,10 +85,11 @@ class Canvas:
         return None  # Viper takes `-> object` for this, but not `-> None`.
 
     @micropython.viper
-    def _stamp(self, text: object, at: int, scale: int) -> object:
+    def _stamp(self, text: object, corner: int, scale: int) -> object:
         pixels = ptr8(self.pixels)
         font = ptr8(COLUMNS)
         letters = ptr8(text)
+        top = (corner >> 11 << 7) + (corner & 255)
         for n in range(int(len(text))):  # type: ignore[arg-type]  # noqa: RUF046
             glyph = (letters[n] - 32) * 5
             for column in range(5):
@@ -93,9 +99,12 @@ class Canvas:
                     bits = (bits | bits << 2) & 0x3333
                     bits = ((bits | bits << 1) & 0x5555) * 3
                 for _ in range(scale):
-                    pixels[at] = pixels[at] ^ (bits & 255)
-                    if scale == 2:
-                        pixels[at + WIDTH] = pixels[at + WIDTH] ^ (bits >> 8)
-                    at += 1
-            at += scale
+                    at = top
+                    rest = bits << ((corner >> 8) & 7)
+                    while rest:
+                        pixels[at] = pixels[at] ^ (rest & 255)
+                        rest >>= 8
+                        at += WIDTH
+                    top += 1
+            top += scale
         return None

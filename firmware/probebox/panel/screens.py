@@ -1,4 +1,4 @@
-"""The pages of the display. Row 0 is the title, row 6 a remark, and row 7 the worst alarm."""
+"""The pages of the display. From the top: a title, the body, a remark, and the worst alarm."""
 
 from probebox.compat import const
 from probebox.panel import wording
@@ -9,30 +9,39 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from probebox.panel.wording import Units
 
-_PLOT_TOP = const(9)
+REMARK = const(46)
+FOOT = const(56)
+_PLOT_TOP = const(8)
 _PLOT_HEIGHT = const(48)
 _BARS_LEFT = const(4)
 _BARS_WIDTH = const(62)
 _SIDE = const(72)
 
 
-def message(canvas: Canvas, title: str, headline: str, advice: str) -> None:
-    canvas.banner(title, "", 0)
-    canvas.centred(headline, 2, scale=2 if len(headline) <= 10 else 1)
-    canvas.centred(advice, 5)
+def title(canvas: Canvas, left: str, right: str = "") -> None:
+    canvas.spread(left, right, 0)
+    canvas.fill(0, 8, WIDTH, 1)
 
 
-def temperature(canvas: Canvas, title: str, string: str, reading: Reading, units: "Units") -> None:
-    canvas.banner(title, string, 0)
+def banner(canvas: Canvas, left: str, right: str) -> None:
+    """Dark on light, across the foot."""
+    canvas.fill(0, FOOT - 1, WIDTH, 9)
+    canvas.spread(left, right, FOOT)
+
+
+def message(canvas: Canvas, headline: str, advice: str) -> None:
+    canvas.centred(headline, 16, scale=2 if len(headline) <= 10 else 1)
+    canvas.centred(advice, 36)
+
+
+def temperature(canvas: Canvas, reading: Reading, units: "Units") -> None:
     if reading.microdegrees is None:
-        headline, advice = wording.FAULTS[reading.status]
-        canvas.centred(headline, 2, scale=2)
-        canvas.centred(advice, 5)
+        message(canvas, *wording.FAULTS[reading.status])
         return
-    canvas.digits(units.number(reading.microdegrees), WIDTH - 15, 11, 34)
-    canvas.text(units.symbol, WIDTH - 2 * LETTER, 2)
+    canvas.digits(units.number(reading.microdegrees), WIDTH - 15, 11, 33)
+    canvas.text(units.symbol, WIDTH - 2 * LETTER, 12)
     if reading.marks & SETTLING:
-        canvas.text("~", WIDTH - 2 * LETTER, 4, scale=2)
+        canvas.text("~", WIDTH - 2 * LETTER, 28, scale=2)
 
 
 def profile(
@@ -47,8 +56,8 @@ def profile(
     known = [value for row in rows for value in row if value is not None] or [0]
     low = (min(known) - 1_000_000) // 5_000_000 * 5_000_000
     high = (max(known) // 5_000_000 + 1) * 5_000_000
-    scale = "%s..%s%s" % (units.number(low, 1)[:-2], units.number(high, 1)[:-2], units.symbol)
-    canvas.banner(scale, string, 0)
+    ends = units.number(low, 1)[:-2], units.number(high, 1)[:-2], units.symbol
+    canvas.spread("scale %s..%s%s" % ends, string, 0)
     step = (high - low) // _BARS_WIDTH + 1
     pitch = min(8, _PLOT_HEIGHT // len(rows))
     for n, (now, then) in enumerate(rows):
@@ -68,21 +77,21 @@ def profile(
             canvas.fill(_BARS_LEFT, y, length, pitch - 1)
             canvas.fill(_BARS_LEFT + before - 1, y, 1, pitch - 1)
     for row, text in enumerate(side):
-        canvas.text(text, _SIDE, row + 2)
+        canvas.text(text, _SIDE, 10 + 9 * row)
 
 
 def strings(canvas: Canvas, names: list[str], number: int, count: int) -> None:
     """`names` are the ones before, at and after the cursor."""
-    canvas.banner("STRING", "%d/%d" % (number, count), 0)
-    canvas.centred(names[0], 1)
-    canvas.centred(names[1], 3, scale=2 if len(names[1]) <= 10 else 1)
-    canvas.centred(names[2], 6)
-    canvas.banner("OK: use this string", "", 7)
+    title(canvas, "STRING", "%d/%d" % (number, count))
+    canvas.centred(names[0], 12)
+    canvas.centred(names[1], 25, scale=2 if len(names[1]) <= 10 else 1)
+    canvas.centred(names[2], 44)
+    banner(canvas, "OK: use this one", "")
 
 
 def battery(canvas: Canvas, millivolts: int, percent: int, powered: bool) -> None:
-    canvas.banner("SUPPLY (USB)" if powered else "BATTERY TEST", "%d%%" % percent, 0)
-    canvas.digits(wording.decimal(millivolts * 1000, 2), WIDTH - 30, 11, 28)
-    canvas.text("V", WIDTH - 24, 3, scale=2)
-    canvas.fill(14, 46, 100, 1)
-    canvas.fill(14, 42, percent, 4)
+    title(canvas, "SUPPLY (USB)" if powered else "BATTERY TEST", "%d%%" % percent)
+    canvas.digits(wording.decimal(millivolts * 1000, 2), WIDTH - 30, 11, 26)
+    canvas.text("V", WIDTH - 24, 23, scale=2)
+    canvas.fill(14, 43, 100, 1)
+    canvas.fill(14, 39, percent, 4)

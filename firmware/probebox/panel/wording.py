@@ -13,8 +13,8 @@ FAULTS = (
     ("", ""),
     ("OPEN", "check plug and cable"),
     ("SHORT", "check cable for water"),
-    ("TOO COLD", "out of range"),
-    ("TOO HOT", "out of range"),
+    ("TOO COLD", "or a bad contact"),
+    ("TOO HOT", "off scale: fire?"),
     ("NO ADC", "box needs repair"),
     ("NO CAL", "needs a calibration"),
     ("UNSTEADY", "loose contact?"),
@@ -52,7 +52,7 @@ def depth(depth_mm: int) -> str:
 
 def ago(seconds: int | None) -> str:
     if seconds is None:
-        return "since visit"
+        return "since last"
     return (
         "in %dh" % (seconds // 3600)
         if seconds < 172_800
@@ -63,12 +63,14 @@ def ago(seconds: int | None) -> str:
 def alarm_words(alarm: "Alarm") -> tuple[str, str]:
     """The state, and its cause."""
     state = alarm.state()
-    if alarm.fault:
-        cause = "FAULT"
-    elif alarm.level == state:
+    if alarm.live == state:
         cause = "HOT"
+    elif alarm.fault:
+        cause = "FAULT"
+    elif alarm.rise == state:
+        cause = "RISING"
     else:
-        cause = "RISING" if alarm.rise == state else "PAST"
+        cause = "WAS HOT" if alarm.level == state else "EARLIER"
     return STATE_NAMES[state].upper(), cause
 
 
@@ -86,4 +88,4 @@ class Units:
 
     def change(self, microdegrees: int) -> str:
         text = decimal(microdegrees * 9 // 5 if self._fahrenheit else microdegrees, 1)
-        return text if text[0] == "-" else "+" + text
+        return (text if text[0] == "-" else "+" + text) + self.symbol

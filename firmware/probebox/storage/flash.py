@@ -18,10 +18,20 @@ BLOCK = 4096
 _LONGEST_LINE = 8192
 
 
+def sealed(kind: str, entries: "Iterable[tuple[str, str, str]]") -> "Iterator[bytes]":
+    """A line at a time: a whole file might not find room on the heap."""
+    line = ("probebox-%s 1\n" % kind).encode()
+    checksum = crc32(line)
+    yield line
+    for entry in entries:
+        line = ("\t".join(entry) + "\n").encode()
+        checksum = crc32(line, checksum)
+        yield line
+    yield b"crc32 %08x\n" % checksum
+
+
 def seal(kind: str, entries: "Iterable[tuple[str, str, str]]") -> bytes:
-    lines = ["probebox-%s 1" % kind] + ["\t".join(entry) for entry in entries]
-    body = ("\n".join(lines) + "\n").encode()
-    return body + b"crc32 %08x\n" % crc32(body)
+    return b"".join(sealed(kind, entries))
 
 
 def unseal(kind: str, chunks: "Iterable[bytes]") -> "Iterator[list[bytes]]":
@@ -96,9 +106,10 @@ class Flash:
                 file.write(chunk)
         self.rename(path + ".new", path)
 
-    def remember(self, name: str, value: "Json") -> None:
+    def remember(self, name: str, state: "dict[str, Json]") -> None:
+        entries = (("state", key, json.dumps(state[key])) for key in sorted(state))
         try:
-            self.replace("/data/" + name, (seal("state", [("state", name, json.dumps(value))]),))
+            self.replace("/data/" + name, sealed("state", entries))
             self.failing = False
         except OSError:
             self.failing = True
@@ -107,8 +118,8 @@ class Flash:
         """What was remembered under `name`, or an empty dictionary."""
         if self.size("/data/" + name) is not None:
             try:
-                (entry,) = list(unseal("state", self.chunks("/data/" + name)))
-                return json.loads(entry[2])
+                entries = unseal("state", self.chunks("/data/" + name))
+                return {key.decode(): json.loads(text) for _, key, text in entries}
             except (OSError, ValueError):
                 self.damaged = True
         return {}

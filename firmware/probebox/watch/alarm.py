@@ -44,19 +44,20 @@ class Alarm:
         self.limits = limits
         self.level = self.rise = self.fault = CLEAR
         self.latched = CLEAR  # the worst act or critical since the last acknowledgement
+        self.live = CLEAR  # the level by the latest reading, logged or not
         self.rate: int | None = None  # microdegrees a day
         self._trend = Trend()
         self._splice = False
 
     def state(self) -> int:
-        return max(self.level, self.rise, self.fault, self.latched)
+        return max(self.level, self.rise, self.fault, self.latched, self.live)
 
     def sample(self, time_s: int, microdegrees: int) -> None:
         limits, trend = self.limits, self._trend
         self.fault = CLEAR
         self._set_level(_grade(microdegrees, limits.level, limits.level_hysteresis, self.level))
 
-        sparse = trend.times_s and time_s - trend.times_s[-1] > _CONFIRM_WITHIN_S
+        sparse = trend.gap_s(time_s) > _CONFIRM_WITHIN_S
         before = self.rate
         self.rate = rate = trend.add(time_s, microdegrees, self._splice)
         self._splice = False
@@ -72,12 +73,18 @@ class Alarm:
 
     def fail(self, over_range: bool = False) -> None:
         """The probe gave no temperature. Its alarms stand: fire is one way to lose a probe."""
+        self.live = CLEAR
         if over_range:
             self._set_level(CRITICAL)
         self.fault = max(WATCH, self.level, self.rise)
 
-    def would_worsen(self, microdegrees: int) -> bool:
-        return self.level < CRITICAL and microdegrees >= self.limits.level[self.level]
+    def glimpse(self, microdegrees: int | None, over_range: bool) -> None:
+        """A reading between scans. It latches nothing: it may be of a string not yet chosen."""
+        limits = self.limits
+        if microdegrees is None:
+            self.live = CRITICAL if over_range else CLEAR
+        else:
+            self.live = _grade(microdegrees, limits.level, limits.level_hysteresis, self.live)
 
     def splice(self) -> None:
         """The step to the next sample is not a change of temperature over time: see Trend.add."""
@@ -89,13 +96,15 @@ class Alarm:
 
     def saved(self) -> "Json":
         states = [self.level, self.rise, self.fault, self.latched]
-        return [states, self.rate, self._splice, self._trend.times_s, self._trend.microdegrees]
+        return [states, self.rate, self._splice, self._trend.saved()]
 
     def restore(self, saved: "Json") -> None:
-        states, self.rate, self._splice, self._trend.times_s, self._trend.microdegrees = saved
+        states, self.rate, self._splice, history = saved
         self.level, self.rise, self.fault, self.latched = states
+        self.live = CLEAR if self.fault else self.level
+        self._trend.restore(history)
 
     def _set_level(self, level: int) -> None:
         if level > self.level and level >= ACT:
             self.latched = max(self.latched, level)
-        self.level = level
+        self.level = self.live = level

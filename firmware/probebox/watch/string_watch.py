@@ -23,21 +23,19 @@ class StringWatch:
         self._visits: Json = saved.get("visits", [])  # [era, time, {channel: microdegrees}]
         recalibrated = saved.get("calibration") != calibration
         for number, alarm in self.alarms.items():
-            if str(number) in saved.get("alarms", ()):
-                alarm.restore(saved["alarms"][str(number)])
+            if str(number) in saved:
+                alarm.restore(saved[str(number)])
             if recalibrated:
                 alarm.splice()
         if recalibrated:
             self._visits = []
 
     def saved(self) -> "Json":
-        return {
-            "calibration": self._calibration,
-            "era": self.era,
-            "time_s": self.time_s,
-            "visits": self._visits,
-            "alarms": {str(number): alarm.saved() for number, alarm in self.alarms.items()},
-        }
+        saved = {str(number): alarm.saved() for number, alarm in self.alarms.items()}
+        saved.update(
+            calibration=self._calibration, era=self.era, time_s=self.time_s, visits=self._visits
+        )
+        return saved
 
     def states(self) -> list[tuple[int, ...]]:
         return [(a.level, a.rise, a.fault, a.latched) for a in self.alarms.values()]

@@ -6,14 +6,23 @@ earlier temperature is interpolated, so across a gap or between visits the rate 
 
 from probebox.compat import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from probebox.interfaces import Json
+
 DAY_S = const(86_400)
 _KEEP_EVERY_S = const(3_500)  # an hour, less room for a scan that starts late
 
 
 class Trend:
     def __init__(self) -> None:
-        self.times_s: list[int] = []  # about one an hour for a day, and always the newest
-        self.microdegrees: list[int] = []
+        self._origin_s = 0  # Unix times are too big for MicroPython's small integers.
+        self._times_s: list[int] = []  # about one an hour for a day, and always the newest
+        self._microdegrees: list[int] = []
+
+    def gap_s(self, time_s: int) -> int:
+        """The time since the last sample."""
+        return time_s - self._origin_s - self._times_s[-1] if self._times_s else 0
 
     def add(self, time_s: int, microdegrees: int, splice: bool = False) -> int | None:
         """Take a sample, and return the rise in microdegrees a day, or None on the first day.
@@ -22,11 +31,14 @@ class Trend:
         lost, or the calibration is new. The history is then moved to end on this sample, which
         keeps the rate that it showed.
         """
-        times, values = self.times_s, self.microdegrees
-        if times and (splice or time_s <= times[-1]):
-            later_s, warmer = time_s - times[-1], microdegrees - values[-1]
-            for i in range(len(times)):
-                times[i] += later_s
+        times, values = self._times_s, self._microdegrees
+        splice = bool(times) and (splice or self.gap_s(time_s) <= 0)
+        if splice or not times:
+            self._origin_s = time_s - (times[-1] if times else 0)
+        time_s -= self._origin_s
+        if splice:
+            warmer = microdegrees - values[-1]
+            for i in range(len(values)):
                 values[i] += warmer
         elif len(times) > 1 and times[-1] - times[-2] < _KEEP_EVERY_S:
             times[-1], values[-1] = time_s, microdegrees
@@ -41,3 +53,9 @@ class Trend:
             del times[0], values[0]
         since = (values[1] - values[0]) * (yesterday_s - times[0]) // (times[1] - times[0])
         return microdegrees - values[0] - since
+
+    def saved(self) -> "Json":
+        return [self._origin_s, self._times_s, self._microdegrees]
+
+    def restore(self, saved: "Json") -> None:
+        self._origin_s, self._times_s, self._microdegrees = saved

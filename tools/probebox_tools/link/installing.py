@@ -19,7 +19,7 @@ from probebox import __version__
 from probebox_tools import sources
 from probebox_tools.errors import JobError
 from probebox_tools.files import write_whole
-from probebox_tools.link import compiling
+from probebox_tools.image import compiling
 from probebox_tools.link.ports import SerialPort, connect, find_port, sim_folder
 
 Say = Callable[[str], None]

@@ -140,7 +140,7 @@ class Pico:
             ),
             "select": SimpleNamespace(poll=lambda: _Poll(self), POLLIN=1, POLLOUT=4),
             "sys": SimpleNamespace(stdin=stream, stdout=stream, print_exception=_print_exception),
-            "gc": SimpleNamespace(collect=lambda: None, mem_alloc=lambda: 0),
+            "gc": SimpleNamespace(collect=lambda: None, threshold=lambda _: None, mem_alloc=int),
             "micropython": SimpleNamespace(kbd_intr=self.usb.interrupt_on, const=lambda x: x),
         }
 
@@ -175,6 +175,6 @@ def _load(path: Path, modules: dict[str, Any], files: dict[str, Path]) -> Module
 
 
 def _print_exception(error: BaseException, file: Any) -> None:
-    last = traceback.extract_tb(error.__traceback__)[-1]
-    file.write(f'File "{Path(last.filename).name}", line {last.lineno}, in {last.name}\n')
+    for call in traceback.extract_tb(error.__traceback__):
+        file.write(f'  File "{Path(call.filename).name}", line {call.lineno}, in {call.name}\n')
     file.write(f"{type(error).__name__}: {error}\n")
