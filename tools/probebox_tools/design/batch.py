@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -70,9 +70,8 @@ class _Column:
 
 def read_batch(path: Path) -> Batch:
     grid = read_grid(path, most_bytes=_MOST_BYTES)
-    header, columns = _find_header(grid)
-    rows = [row for row in grid.rows if row.line > header.line and row.cells != header.cells]
-    rows = [row for row in rows if not _is_comment(row)]
+    header, columns, below = _find_header(grid)
+    rows = [row for row in below if row.cells != header.cells and not _is_comment(row)]
     if not 2 <= len(rows) <= MOST_THERMISTORS:
         raise InputError(
             f"{grid.source}: a batch has 2 to {MOST_THERMISTORS} thermistors, not {len(rows)}."
@@ -102,7 +101,7 @@ def read_batch(path: Path) -> Batch:
 
 def _is_comment(row: Row) -> bool:
     """A thermistor may be named #3, but then its row has numbers."""
-    return row.cells[0].startswith("#") and not any(map(is_number, row.cells))
+    return row.cells[0].startswith(("#", "```")) and not any(map(is_number, row.cells))
 
 
 def _column(index: int, heading: str, bare: bool) -> _Column | None:
@@ -117,12 +116,20 @@ def _column(index: int, heading: str, bare: bool) -> _Column | None:
     return _Column(round(celsius, 6), index, 1000 if unit and unit[1] else 1)
 
 
-def _find_header(grid: Grid) -> tuple[Row, list[_Column]]:
-    """The first row that names temperatures and has a resistance below each."""
-    for row, below in pairwise(grid.rows[:_MOST_TITLE_ROWS]):
+def _find_header(grid: Grid) -> tuple[Row, list[_Column], list[Row]]:
+    """The first row that names temperatures and has resistances below, and the rows after it."""
+    for at, row in enumerate(grid.rows[:-1][:_MOST_TITLE_ROWS], 1):
+        below = grid.rows[at:]
         bare = bool(_NAMES.fullmatch(row.cells[0].lower())) and not re.search(r"\d", row.cells[0])
         columns = sorted(filter(None, (_column(n, cell, bare) for n, cell in enumerate(row.cells))))
-        if any(is_number(below.cell(column.index)) for column in columns):
+        units = [_UNIT.fullmatch(below[0].cell(c.index).lower().strip("()[]")) for c in columns]
+        if columns and all(units):
+            columns = [
+                replace(column, ohms_a_unit=1000) if unit and unit[1] else column
+                for column, unit in zip(columns, units, strict=True)
+            ]
+            below = below[1:]
+        if below and any(is_number(below[0].cell(column.index)) for column in columns):
             if len({column.celsius for column in columns}) < len(columns):
                 raise InputError(f"{grid.place(row)}: names a temperature twice. Keep one column.")
             if len(columns) > MOST_TEMPERATURES:
@@ -130,7 +137,7 @@ def _find_header(grid: Grid) -> tuple[Row, list[_Column]]:
                     f"{grid.place(row)}: names more than {MOST_TEMPERATURES} temperatures. "
                     "Keep the coldest, the hottest and a few between."
                 )
-            return row, columns
+            return row, columns, below
     raise InputError(
         f"{grid.source}: no row names the bath temperatures, with resistances right below it. "
         "Head the columns like this: name, 20 °C, 70 °C"

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from probebox.settings import DEFAULTS
+
 FILTER_F = 4.7e-9
 CABLE_F_PER_M = 100e-12
 CABLE_OHM_PER_M = 0.14  # out and back, in 0.25 mm² copper
@@ -38,9 +40,9 @@ _ADS1220 = Board(
     noise_v={1: 3.89e-6, 2: 1.85e-6, 4: 1.26e-6},
     bits=23,
     reference_v=None,
-    excitation_v=(0.75, 3.3),
+    excitation_v=(1.2, 3.3),  # its reference needs 0.75 V, after 30 mA through R5 and the switch
     most_ma=30,
-    settle_ms=3,
+    settle_ms=DEFAULTS["bridge"]["settle_ms"],
     converting_ms=50.01,
     cores_charged=1,
     nonlinearity=12e-6,  # 6 ppm of a span that is twice full scale

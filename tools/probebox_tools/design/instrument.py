@@ -12,7 +12,6 @@ from probebox_tools.design.sensor import Sensor
 DISSIPATION_MW_PER_K = 2.0  # the least that Seryakov measured, for a glass bead
 _PANEL_READS_PER_S = 2 + 1 / 10  # the channel on show, twice a second and once in each scan
 _HEADROOM = 0.98
-_TIME_CONSTANTS = 10
 _MOST_HEATING_MK = 50
 _MOST_NOISE_MK = 50
 # The firmware takes anything outside these for a fault.
@@ -86,12 +85,23 @@ class Instrument:
         return 1000 * self.excitation_v * (arms + 1 / (self.leg_ohm(celsius) + self.r2_ohm))
 
     def least_settle_ms(self, coldest_c: float, cable_m: float) -> int:
-        """Enough for the filter, and for the core last read to empty through its thermistor."""
+        """Until what a change of input leaves in one conversion is less than the noise.
+
+        Two things settle: the filter with the cable, and the core last read, which has only its
+        own thermistor to settle through and is coupled to the core being read.
+        """
         core_f = cable_m * boards.CABLE_F_PER_M
-        filter_s = (self.r2_ohm + self.arms_ohm) * boards.FILTER_F
-        bridge_s = filter_s + self.r2_ohm * core_f * self.board.cores_charged
-        neighbour_s = self.sensor.ohms(coldest_c) * core_f
-        return math.ceil(1000 * _TIME_CONSTANTS * max(bridge_s, neighbour_s))
+        cable_s = self.r2_ohm * core_f * self.board.cores_charged
+        bridge_s = cable_s + (self.r2_ohm + self.arms_ohm) * boards.FILTER_F
+        neighbour_s = cable_s + self.sensor.ohms(coldest_c) * core_f
+        # An error of one excitation, lasting this long, moves a conversion by the noise.
+        unseen_s = self.board.converting_ms / 1000 * self.board.noise_v[self.gain]
+        unseen_s /= self.excitation_v
+        waits_s = (
+            bridge_s * math.log1p(bridge_s / unseen_s),
+            neighbour_s * math.log1p(cable_s / unseen_s),
+        )
+        return math.ceil(1000 * max(waits_s))
 
     def warnings(self, range_c: Range) -> Iterator[str]:
         grid, (cold_c, hot_c) = steps(range_c), range_c

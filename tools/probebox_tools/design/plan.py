@@ -155,8 +155,9 @@ def _tuned(instrument: Instrument, range_c: Range, wishes: Wishes) -> Instrument
         for gain in instrument.board.noise_v
         if not any(map(replace(instrument, gain=gain).clips, range_c))
     )
-    settle_ms = max(instrument.settle_ms, instrument.least_settle_ms(range_c[0], wishes.cable_m))
-    return replace(instrument, gain=gain, settle_ms=settle_ms)
+    tuned = replace(instrument, gain=gain)
+    least_ms = tuned.least_settle_ms(range_c[0], wishes.cable_m)
+    return replace(tuned, settle_ms=max(tuned.settle_ms, least_ms))
 
 
 def _celsius_at(sensor: Sensor, ohm: float, near_c: float) -> float:
