@@ -37,6 +37,7 @@ class Grid:
     rows: list[Row]  # never empty; blank rows are left out
     decimal: str | None  # "." or ",", or None where the file does not show it
     sheet: str | None = None
+    separator: str | None = None  # a space stands for any run of blanks
 
     def place(self, row: Row) -> str:
         """How a message about `row` starts."""
@@ -108,7 +109,7 @@ def read_grid(
         raise InputError(f"{source}: has more than the limit of {MOST_ROWS:,} lines.")
     separator, numbered = text.split(content, source)
     rows = _rows(numbered, source)
-    return Grid(source, rows, decimal or _decimal(rows, separator))
+    return Grid(source, rows, decimal or _decimal(rows, separator), None, separator)
 
 
 def _rows(numbered: text.Rows, source: str) -> list[Row]:

@@ -1,0 +1,1 @@
+"""From measured points to constants, and the evidence for them (docs/calibration.md)."""

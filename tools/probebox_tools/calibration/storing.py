@@ -1,0 +1,50 @@
+"""Fitted curves as box-file keys."""
+
+import datetime
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from probebox_tools.boxfile import editing, load_box, put_thermistor
+from probebox_tools.boxfile.rules import warnings
+
+_LIMITS_C = (-100, 250)  # of range_c
+
+
+def exactly(value: float) -> Decimal:
+    """The shortest decimal that reads back as the same float."""
+    return Decimal(repr(float(value)))
+
+
+def curve_keys(
+    model: str, constants: Mapping[str, float], range_c: tuple[float, float], date: datetime.date
+) -> dict[str, Any]:
+    low = max(math.floor(round(range_c[0] * 100, 6)) / 100, _LIMITS_C[0])
+    high = min(math.ceil(round(range_c[1] * 100, 6)) / 100, _LIMITS_C[1])
+    return {
+        "model": model,
+        **{key: exactly(value) for key, value in constants.items()},
+        "range_c": [exactly(low), exactly(high)],
+        "calibrated": date,
+    }
+
+
+def store_curve(path: Path, name: str, keys: Mapping[str, Any]) -> list[str]:
+    """Put the curve in the box file. Returns what the user should know of the result."""
+    with editing(path) as document:
+        old = document.get("thermistor", {}).get(name, {})
+        dropped = [key for key in ("drift", "trim_ratio") if key in old and key not in keys]
+        put_thermistor(document, name, keys)
+    box = load_box(path)
+    channels = [channel for string in box.strings for channel in string.channels.values()]
+    users = sum(channel.thermistor.name == name for channel in channels)
+    return [
+        f"Stored thermistor {name} in {path}"
+        + (f", without its old {' and '.join(dropped)}." if dropped else "."),
+        f"Channels that use it: {users}. Run `probebox push {path}` to send it to the box."
+        if users
+        else f'No channel uses it yet: set thermistor = "{name}" on one, then push.',
+        *(f"Warning: {warning}" for warning in warnings(box)),
+    ]
