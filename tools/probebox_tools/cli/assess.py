@@ -1,0 +1,83 @@
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from probebox.watch.alarm import STATE_NAMES
+from probebox_tools.cli.log_options import assess_logs, log_options
+from probebox_tools.cli.options import json_option, note, print_json, print_table, shown
+
+if TYPE_CHECKING:
+    from probebox_tools.monitoring.assessment import Assessment
+
+
+@click.command("assess")
+@log_options
+@json_option
+def command(as_json: bool, **options: Any) -> None:
+    """Run the box's own alarm logic over a log, and say whether the dump is heating.
+
+    A LOG is from `probebox log`, or is any table with a column of times and columns of
+    temperatures. Names such as T50cm give the depths. An alarm does not change the exit status.
+
+    \b
+    Example:
+      probebox assess north.csv --box box.toml
+      probebox assess ground.xlsx --column "T*cm" --limit watch_c=35
+    """
+    from probebox_tools.monitoring.summary import summary
+    from probebox_tools.monitoring.verdict import verdict
+
+    assessments = assess_logs(note, **options)
+    if as_json:
+        print_json(summary(assessments))
+        return
+    for assessment in assessments:
+        history = assessment.history
+        span = f"{history.when(0)} to {history.when(history.last)}"
+        click.echo(f"{history.label}: {history.last + 1:,} scans, {span}\n")
+        _print_events(assessment)
+        _print_channels(assessment)
+    found = verdict(assessments)
+    click.echo("\n".join([click.style(found.headline, bold=True), *found.sentences]))
+
+
+def _print_events(assessment: "Assessment") -> None:
+    if not assessment.events:
+        click.echo("No alarm in the whole log.\n")
+        return
+    print_table(
+        ["time", "°C", "K/day", "kind", "state", "channel"],
+        (
+            [
+                assessment.history.when(event.scan),
+                shown(event.celsius, 2),
+                shown(event.rise_k_per_day, 1, "+"),
+                event.kind,
+                STATE_NAMES[event.state],
+                f"{event.series.label} {event.series.faults.get(event.scan, '')}",
+            ]
+            for event in assessment.events
+        ),
+        text_columns=3,
+    )
+    click.echo()
+
+
+def _print_channels(assessment: "Assessment") -> None:
+    print_table(
+        ["last °C", "K/day", "peak °C", "alarm", "worst", "status", "channel"],
+        (
+            [
+                shown(outcome.celsius, 2),
+                shown(outcome.rise_k_per_day, 1, "+"),
+                shown(outcome.peak_celsius, 2),
+                STATE_NAMES[outcome.state],
+                STATE_NAMES[outcome.worst_state],
+                ", ".join([outcome.status, *outcome.series.marks]),
+                outcome.series.label,
+            ]
+            for outcome in assessment.channels
+        ),
+        text_columns=4,
+    )
+    click.echo()
