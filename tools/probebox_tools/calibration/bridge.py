@@ -47,10 +47,7 @@ class Circuit:
 
     def mean_abs_uv(self, fit: Fit) -> float:
         """Ishigaki's S(E), eq. 10: each voltage against the curve's at the same temperature."""
-        at, ln_ohm = fit.curve.celsius_at_ln, fit.ln_ohm
-        for _ in range(8):
-            slope = (at(ln_ohm + 1e-4) - at(ln_ohm - 1e-4)) / 2e-4
-            ln_ohm = ln_ohm + np.clip((fit.celsius - at(ln_ohm)) / slope, -1, 1)
+        ln_ohm = fit.ln_ohm_at(fit.celsius)
         observed, calculated = (map(self.volts, np.exp(x).tolist()) for x in (fit.ln_ohm, ln_ohm))
         return (
             1e6 * sum(abs(a - b) for a, b in zip(observed, calculated, strict=True)) / len(ln_ohm)

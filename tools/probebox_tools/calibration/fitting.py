@@ -89,6 +89,15 @@ class Fit:
         """Ishigaki's S(T), eq. 11."""
         return 1e3 * float(np.mean(abs(self.residuals_k)))
 
+    def ln_ohm_at(self, celsius: Floats) -> Floats:
+        """The curve's inverse, by Newton's steps, for temperatures in or near its range."""
+        at, order = self.curve.celsius_at_ln, np.argsort(self.celsius)
+        ln_ohm = np.interp(celsius, self.celsius[order], self.ln_ohm[order])
+        for _ in range(8):
+            slope = (at(ln_ohm + 1e-4) - at(ln_ohm - 1e-4)) / 2e-4
+            ln_ohm = ln_ohm + np.clip((celsius - at(ln_ohm)) / slope, -1, 1)
+        return ln_ohm
+
     def sensitivities(self, ln_ohm: Floats) -> Floats:
         """How the temperature at each ln R follows each free constant, a column to a constant."""
         theta = self.curve.celsius_at_ln(ln_ohm) + ICE_POINT_K + self.form.offset_k

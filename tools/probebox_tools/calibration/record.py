@@ -19,6 +19,7 @@ from probebox_tools.tables.roles import Floats, beta_line
 
 _BETAS_K = (500, 20_000)  # as in a box file
 _UNCERTAINTY_POINTS = 9
+_NEGLIGIBLE_MK = 0.05
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,8 @@ class Record:
 
     def uncertainty(self, count: int = _UNCERTAINTY_POINTS) -> list[dict[str, float]]:
         """The 95 % band at even steps of temperature. Empty if no point was to spare."""
-        fit = self.fit
-        ln_ohm = np.linspace(fit.ln_ohm.max(), fit.ln_ohm.min(), 2000)
         celsius = np.linspace(*self.range_c, count)
-        band_k = fit.uncertainty_k(np.interp(celsius, fit.curve.celsius_at_ln(ln_ohm), ln_ohm))
+        band_k = self.fit.uncertainty_k(self.fit.ln_ohm_at(celsius))
         if band_k is None:
             return []
         return [
@@ -129,8 +128,22 @@ def make_record(
             "Three temperatures can check only beta. If they are good ones, --model "
             "steinhart-hart passes through all three and is likely to be closer."
         )
+    if _has_pattern(chosen.fit):
+        remarks.append(
+            "The residuals follow a pattern, so go by the worst residual and not by the "
+            "uncertainty. A narrower --range may fit better."
+        )
     date = date or datetime.date.today()
     return Record(points, chosen.fit, candidates, suspects, circuit, date, remarks)
+
+
+def _has_pattern(fit: Fit) -> bool:
+    """Whether neighbouring set points miss alike, by Durbin and Watson's ratio (2 for noise)."""
+    groups = set_points(fit.celsius)
+    means = np.bincount(groups, fit.residuals_k) / np.bincount(groups)
+    if len(means) < 8 or fit.max_mk < _NEGLIGIBLE_MK:
+        return False
+    return bool(np.sum(np.diff(means) ** 2) < np.sum(means**2))
 
 
 def _check_beta(points: Points) -> None:

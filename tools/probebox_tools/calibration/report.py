@@ -51,6 +51,7 @@ def _residuals(axes: Axes, record: Record, fit: Fit) -> None:
     axes.plot(
         fit.celsius, 1e3 * fit.residuals_k, ".", ms=1 if many else 5, alpha=0.4 if many else 1
     )
+    axes.margins(y=0.1)
     suspect = np.isin(record.points.lines, [suspect.line for suspect in record.suspects])
     if suspect.any():
         style = {"color": COLOURS[1], "fillstyle": "none", "ms": 9, "label": "suspect"}

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from probebox_tools.boxfile import editing, load_box, put_thermistor
+from probebox_tools.boxfile import editing, load_box, put_keys, put_thermistor
 from probebox_tools.boxfile.rules import warnings
 
 _LIMITS_C = (-100, 250)  # of range_c
@@ -37,12 +37,29 @@ def store_curve(path: Path, name: str, keys: Mapping[str, Any]) -> list[str]:
         old = document.get("thermistor", {}).get(name, {})
         dropped = [key for key in ("drift", "trim_ratio") if key in old and key not in keys]
         put_thermistor(document, name, keys)
+    without = f", without its old {' and '.join(dropped)}" if dropped else ""
+    return [f"Stored thermistor {name} in {path}{without}.", *_what_next(path, name)]
+
+
+def store_thermal(
+    path: Path, name: str, lag_s: list[float], dissipation_mw_per_k: float | None
+) -> list[str]:
+    keys: dict[str, Any] = {"lag_s": list(map(exactly, lag_s))}
+    if dissipation_mw_per_k:
+        keys["dissipation_mw_per_k"] = exactly(dissipation_mw_per_k)
+    with editing(path) as document:
+        put_keys(document["thermistor"], name, keys)
+    return [
+        f"Stored {' and '.join(keys)} for thermistor {name} in {path}.",
+        *_what_next(path, name),
+    ]
+
+
+def _what_next(path: Path, name: str) -> list[str]:
     box = load_box(path)
     channels = [channel for string in box.strings for channel in string.channels.values()]
     users = sum(channel.thermistor.name == name for channel in channels)
     return [
-        f"Stored thermistor {name} in {path}"
-        + (f", without its old {' and '.join(dropped)}." if dropped else "."),
         f"Channels that use it: {users}. Run `probebox push {path}` to send it to the box."
         if users
         else f'No channel uses it yet: set thermistor = "{name}" on one, then push.',

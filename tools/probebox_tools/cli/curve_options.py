@@ -43,6 +43,15 @@ into_options = _together(
     click.option("--into", type=FILE, metavar="BOX", help="Store the result in this box file."),
     click.option("--as", "name", metavar="NAME", help="The thermistor's name there."),
 )
+plot_option = click.option(
+    "--plot", type=FILE, metavar="FILE.png", help="Draw it: png, svg or pdf."
+)
+file_options = _together(
+    click.option("--sheet", metavar="NAME", help="Of a workbook. Default: the first with a table."),
+    click.option(
+        "--decimal", type=click.Choice(["point", "comma"]), help="Where the file cannot show it."
+    ),
+)
 table_options = _together(
     click.option("--range", "range_c", type=RANGE, help="Use only the rows from LO to HI °C."),
     click.option("--column", metavar="C", help="The thermistor's column: a name, or 1, 2, …"),
@@ -56,11 +65,14 @@ table_options = _together(
         "Repeat it to give both.",
     ),
     click.option("--r25", type=POSITIVE, metavar="OHMS", help="For a table of R/R25."),
-    click.option("--sheet", metavar="NAME", help="Of a workbook. Default: the first with a table."),
-    click.option(
-        "--decimal", type=click.Choice(["point", "comma"]), help="Where the file cannot show it."
-    ),
+    file_options,
 )
+
+
+def show_columns(heading: str, taken_for: dict[str, str]) -> None:
+    click.echo(heading)
+    for quantity, column in taken_for.items():
+        click.echo(f"  {quantity:<12} {column}")
 
 
 def check_into(into: Path | None, name: str | None) -> None:
@@ -92,7 +104,7 @@ def degree_for(model: str, degree: int | None) -> int:
 
 
 def hints_from(options: dict[str, Any], exclude: tuple[str, ...] = ()) -> "Hints":
-    """From the values of `table_options`."""
+    """From the values of `table_options`, or of some of them."""
     from probebox_tools.tables.curve_file import Hints
 
     units: dict[bool, str] = {}
@@ -103,17 +115,17 @@ def hints_from(options: dict[str, Any], exclude: tuple[str, ...] = ()) -> "Hints
             raise InputError(f"--unit {word} is not known. Use one of: {known}.")
         if units.setdefault(unit in TEMPERATURE_UNITS, unit) != unit:
             raise InputError(f"--unit {word} contradicts the --unit before it. Give only one.")
-    if options["r25"] and options["r25"] < 50:
+    if options.get("r25") and options["r25"] < 50:
         raise InputError(f"--r25 is in ohms. Did you mean {options['r25'] * 1000:g}?")
     return Hints(
         column=options["column"],
-        temperature_column=options["temperature_column"],
+        temperature_column=options.get("temperature_column"),
         unit=units.get(False),
         temperature_unit=units.get(True),
-        r25_ohm=options["r25"],
+        r25_ohm=options.get("r25"),
         sheet=options["sheet"],
         decimal={"point": ".", "comma": ","}.get(options["decimal"]),
-        range_c=options["range_c"],
+        range_c=options.get("range_c"),
         excluded_lines=frozenset(n for text in exclude for n in _lines(text)),
     )
 

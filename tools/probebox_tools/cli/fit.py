@@ -153,9 +153,8 @@ def _bridge_remarks(box: Box, circuit: "Circuit") -> list[str]:
 def _show(record: "Record") -> None:
     fit, say = record.fit, click.echo
     low, high = record.range_c
-    say(f"{record.points.source}: {len(fit.celsius)} points, {low:g} to {high:g} °C")
-    for quantity, column in record.points.taken_for.items():
-        say(f"  {quantity:<12} {column}")
+    heading = f"{record.points.source}: {len(fit.celsius)} points, {low:g} to {high:g} °C"
+    curve_options.show_columns(heading, record.points.taken_for)
     if record.circuit:
         bridge = record.circuit.bridge
         say(

@@ -1,0 +1,114 @@
+"""From a bath run to a curve for each channel. Few points move the old curve; more replace it."""
+
+import copy
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from probebox_tools.boxfile import Thermistor, editing, load_box, put_thermistor
+from probebox_tools.calibration.fitting import Unfit, fit_model
+from probebox_tools.calibration.record import make_record
+from probebox_tools.calibration.run_file import Point, Run
+from probebox_tools.calibration.storing import curve_keys, exactly
+from probebox_tools.errors import InputError
+from probebox_tools.tables.curve_file import Points
+
+_ONE_BATH_K = 1.0  # points closer than this cannot show a slope
+_THERMAL_KEYS = ("lag_s", "dissipation_mw_per_k")
+_FIRST_LINE = 3  # of a run file's points
+
+
+@dataclass(frozen=True)
+class NewCurve:
+    keys: dict[str, Any]
+    method: str
+    points: int
+    before_mk: float  # the old curve's worst error at the points
+    after_mk: float | None  # the new one's; None where it passes through them by construction
+    remarks: tuple[str, ...] = ()
+
+
+def new_curve(run: Run, number: int, old: Thermistor, model: str) -> NewCurve:
+    """Raises InputError if this channel's points give none."""
+    taken = {line: p for line, p in enumerate(run.points, _FIRST_LINE) if number in p.ohms}
+    source = f"{run.path}: channel {number}"
+    if not taken:
+        raise InputError(f"{source}: had a fault at every point.")
+    celsius = np.array([point.reference_c for point in taken.values()])
+    ohms = np.array([point.ohms[number] for point in taken.values()])
+    last = max(point.time for point in taken.values())
+    old_curve = old.exact(round(last.timestamp()))
+    before_mk = 1e3 * float(np.max(abs(old_curve.celsius_at_ln(np.log(ohms)) - celsius)))
+    if np.ptp(celsius) < _ONE_BATH_K and model == "auto":
+        keys = _trimmed(old, number, list(taken.values()), source) | {"calibrated": last.date()}
+        return NewCurve(keys, f"trimmed, × {keys['trim_ratio']}", len(taken), before_mk, None)
+
+    baths = 1 + int(np.sum(np.diff(np.sort(celsius)) > min(_ONE_BATH_K, np.ptp(celsius) / 20)))
+    # With none to spare, cross-validation would choose beta, whose shape is the worst.
+    unchecked = {2: "beta", 3: "bc"}.get(baths) if model == "auto" else None
+    record = make_record(Points(source, celsius, ohms, np.array(list(taken))), unchecked or model)
+    fit, method = record.fit, record.fit.model
+    if unchecked == "beta":
+        fit = fit_model("bc", np.log(ohms), celsius, c_k=_bend_k(old))
+        method = "bc, with the old curve's bend"
+    checked = not unchecked and record.cross_validated_mk is not None
+    keys = curve_keys(fit.model, fit.constants, record.range_c, last.date())
+    keys |= {key: old.keys[key] for key in _THERMAL_KEYS if key in old.keys}
+    remarks = [
+        f"{source}: line {s.line}, {s.celsius:g} °C, is {s.error_mk:+.1f} mK from the other points."
+        for s in record.suspects
+    ]
+    if "drift" in old.keys:
+        remarks.append(f"Channel {number} loses its drift terms. `probebox drift` fits new ones.")
+    after_mk = fit.max_mk if checked else None
+    return NewCurve(keys, method, len(taken), before_mk, after_mk, tuple(remarks))
+
+
+def _trimmed(old: Thermistor, number: int, points: list[Point], source: str) -> dict[str, Any]:
+    """Scale the whole curve's resistance, which is how beads of one material mostly differ."""
+    try:
+        ratios = [
+            p.ohms[number] / old.ohms(p.reference_c, round(p.time.timestamp())) for p in points
+        ]
+    except ValueError as error:
+        raise InputError(f"{source}: {error}, so it cannot be trimmed there.") from None
+    ratio = float(np.mean(ratios)) * float(old.keys.get("trim_ratio", 1))
+    return copy.deepcopy(old.keys) | {"trim_ratio": exactly(round(ratio, 8))}
+
+
+def _bend_k(old: Thermistor) -> float:
+    """Ishigaki's C for a curve of any model."""
+    if old.model in ("bc", "beta"):
+        return float(old.keys.get("c_k", 0))
+    low, high = map(float, old.keys.get("range_c", (0, 100)))
+    celsius = np.linspace(low, high, 11)
+    try:
+        return fit_model("bc", np.log([old.ohms(c) for c in celsius]), celsius).form.offset_k
+    except (ValueError, Unfit):
+        return 0.0
+
+
+def store_curves(path: Path, string_name: str, curves: dict[int, NewCurve]) -> list[str]:
+    """Give each channel its own [thermistor.NAME], and leave shared ones. Returns the names."""
+    box = load_box(path)
+    string = box.string(string_name)
+    users = Counter(c.thermistor.name for s in box.strings for c in s.channels.values())
+    names = []
+    with editing(path) as document:
+        entries = next(s["channels"] for s in document["string"] if s["name"] == string.name)
+        for entry in entries:
+            number = int(entry["input"])
+            if number not in curves:
+                continue
+            name = string.channels[number].thermistor.name
+            if users[name] > 1:
+                name = f"{string.name.encode()[:50].decode(errors='ignore')}-{number}"
+                while name in document["thermistor"]:
+                    name += "b"
+                entry["thermistor"] = name
+            put_thermistor(document, name, curves[number].keys)
+            names.append(name)
+    return names

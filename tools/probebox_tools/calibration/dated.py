@@ -1,0 +1,71 @@
+"""Calibrations and their dates: from a column of dates, or else from each file's name."""
+
+import datetime
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from probebox_tools.errors import InputError
+from probebox_tools.monitoring.foreign.dates import is_time, read_times
+from probebox_tools.tables.curve_file import Hints, Points, points_of, read_layout
+from probebox_tools.tables.layout import Layout
+
+_ONE_RUN_DAYS = 4  # a run through many baths may take this long
+_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)(?!\d)")
+_EPOCH = datetime.date(1970, 1, 1)
+
+
+class Calibration(NamedTuple):
+    date: datetime.date
+    points: Points
+
+
+def read_calibrations(paths: list[Path], hints: Hints) -> list[Calibration]:
+    """Oldest first."""
+    found = []
+    for path in paths:
+        layout = read_layout(path, hints)
+        points = points_of(layout, hints)
+        found += _by_column(layout, points) or [_by_name(path, points)]
+    return sorted(found, key=lambda calibration: calibration.date)
+
+
+def _by_column(layout: Layout, points: Points) -> list[Calibration]:
+    used = set(points.lines.tolist())
+    rows = [row for row in layout.body if row.line in used]
+    column = next((n for n, cell in enumerate(rows[0].cells) if is_time(cell)), None)
+    if column is None:
+        return []
+    # A sheet often gives the date once, at the head of its rows.
+    dated = [row for row in rows if row.cell(column)]
+    times = read_times(layout.grid, dated, [row.cell(column) for row in dated], _refuse_to_guess)
+    above = np.searchsorted([row.line for row in dated], points.lines, side="right") - 1
+    days = np.array(times.seconds)[above] // 86_400
+    points = replace(points, taken_for=points.taken_for | {"date": f"column {column + 1}"})
+    calibrations = []
+    left = np.ones(len(days), bool)
+    while left.any():
+        first = int(days[left].min())
+        run = left & (days < first + _ONE_RUN_DAYS)
+        calibrations.append(Calibration(_EPOCH + datetime.timedelta(first), points.where(run)))
+        left &= ~run
+    return calibrations
+
+
+def _refuse_to_guess(question: str, _: dict[str, str]) -> str:
+    raise InputError(f"{question} Write the dates as 2026-03-31.")
+
+
+def _by_name(path: Path, points: Points) -> Calibration:
+    try:
+        (parts,) = _IN_NAME.findall(path.name)
+        date = datetime.date(*map(int, parts))
+    except ValueError:
+        raise InputError(
+            f"{path}: has no date. Give it a column of dates, or put one in its name, "
+            f"as in {path.stem}-2026-03-31{path.suffix}."
+        ) from None
+    return Calibration(date, replace(points, taken_for=points.taken_for | {"date": "its name"}))
