@@ -18,6 +18,8 @@ _ILLEGAL_ADDRESS = const(2)
 _ILLEGAL_VALUE = const(3)
 _LONGEST = const(256)
 _READ_BYTES = const(8)
+_HOLD_US = const(10_000)  # as long as a request and its silence take at 19200 baud, and a little
+_LOOK_US = const(100)
 
 
 @micropython.viper
@@ -86,13 +88,18 @@ class Modbus(Part):
     def _receive(self, frame: bytes) -> "Steps[bytes]":
         """The bytes up to the next silence; none if a gap broke them."""
         ticks_us = self._chip.ticks_us
-        heard_us = ticks_us()
+        turn_us = heard_us = ticks_us()
         silent_us = 0
         broken = False
         # Bytes that came while another part had the turn may hide a silence between two frames.
         blind = len(frame) > 3
         while silent_us < self._silence_us:
-            yield 0
+            # Keep the turn through a request, or each part's step could add to the reply's delay.
+            if ticks_diff(ticks_us(), turn_us) < _HOLD_US:
+                self._chip.sleep_us(_LOOK_US)
+            else:
+                yield 0
+                turn_us = ticks_us()
             now = ticks_us()
             more = self._line.read()
             if not more:

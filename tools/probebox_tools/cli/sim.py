@@ -50,5 +50,5 @@ def command(folder: Path, modbus: Path | None, days: float | None) -> None:
             server = Server(box, line, note)
             click.echo(f"Serving --port sim:{folder} at {server.url}. Stop it with Ctrl-C.")
             if modbus:
-                click.echo(f"Modbus RTU is on {modbus}.")
+                click.echo(f"Modbus RTU is on {modbus}. Any baud rate will do; use no parity.")
             server.serve(stop.is_set)

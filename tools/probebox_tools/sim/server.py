@@ -14,6 +14,9 @@ from probebox_tools.sim.folder import URL, FolderBox
 
 _TICK_S = 0.004
 _SAVE_EVERY_S = 1.0
+_MOST_BEHIND_S = 5.0  # after this computer has slept, the box does not try to catch up
+_LETTER_BITS = 11
+_SILENCE_S = 0.002
 
 
 @contextlib.contextmanager
@@ -23,7 +26,7 @@ def serial_link(path: Path) -> Iterator[int]:
         raise InputError("--modbus needs pseudo-terminals, which only Linux and macOS have.")
     import tty
 
-    if path.exists() and not (path.is_symlink() and path.is_char_device()):
+    if os.path.lexists(path) and not _is_link_to_terminal(path):
         raise InputError(f"--modbus {path}: a file is there already. Choose another path.")
     ours, theirs = os.openpty()
     try:
@@ -43,6 +46,11 @@ def serial_link(path: Path) -> Iterator[int]:
         os.close(theirs)
 
 
+def _is_link_to_terminal(path: Path) -> bool:
+    """As a simulator that was killed leaves behind."""
+    return path.is_symlink() and str(path.readlink()).startswith(("/dev/pts/", "/dev/ttys"))
+
+
 class Server:
     """One client at a time, as on a serial port."""
 
@@ -57,16 +65,18 @@ class Server:
     def serve(self, stopping: Callable[[], bool]) -> None:
         box = self._box
         write_whole(box.folder / URL, self.url)
-        last = saved = time.monotonic()
+        saved = time.monotonic()
+        ahead_s = box.seconds() - saved
         try:
             while not stopping():
-                self._take_input()
-                now = time.monotonic()
                 try:
-                    box.run(min(now - last, 5.0))
+                    self._take_input()
+                    now = time.monotonic()
+                    ahead_s = min(ahead_s, box.seconds() - now + _MOST_BEHIND_S)
+                    box.run(max(now + ahead_s - box.seconds(), _TICK_S / 2))
                 except InputError as error:  # world.toml, half edited
                     self._complain(str(error))
-                last = now
+                    continue
                 if now - saved > _SAVE_EVERY_S or b"\n" in box.console_out:
                     box.save()
                     saved = now
@@ -82,7 +92,7 @@ class Server:
         watched = [item for item in (self._client, self._line, self._listener) if item is not None]
         for ready in select.select(watched, [], [], _TICK_S)[0]:
             if isinstance(ready, int):
-                self._box.send_rs485(os.read(ready, 4096))
+                self._pass_frame(ready)
             elif ready is self._client:
                 data = b""
                 with contextlib.suppress(OSError):
@@ -98,6 +108,19 @@ class Server:
                     caller.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                     caller.setblocking(False)
                     self._client = caller
+
+    def _pass_frame(self, line: int) -> None:
+        """A pseudo-terminal takes a frame in no time, so its client may soon send the next.
+
+        The box is run through the frame and a silence at once, or it would hear the two as one.
+        """
+        frame = b""
+        while len(frame) < 4096 and select.select([line], [], [], _SILENCE_S)[0]:
+            frame += os.read(line, 4096)
+        box = self._box
+        if box.pico and box.pico.uart:
+            box.send_rs485(frame)
+            box.run((len(frame) + 4) * _LETTER_BITS / box.pico.uart.baudrate + _SILENCE_S)
 
     def _give_output(self) -> None:
         box = self._box
