@@ -10,19 +10,20 @@ import time
 import machine
 import micropython
 from machine import ADC, I2C, PWM, UART, WDT, Pin, mem32
+from micropython import const
 
-_WATCHDOG_MS = 8000
-_SLEEP_SLICE_MS = 4000  # An RP2040 locks up if its watchdog expires in lightsleep.
-_POLL_SLICE_MS = 4  # A pin's interrupt does not end a poll.
-_I2C_TIMEOUT_US = 8000
-_ETIMEDOUT = 110
-_COLLECT_AFTER_BYTES = 40_000  # Left to fill, the heap ends in pieces too small for a reply.
+_WATCHDOG_MS = const(8000)
+_SLEEP_SLICE_MS = const(4000)  # An RP2040 locks up if its watchdog expires in lightsleep.
+_POLL_SLICE_MS = const(4)  # A pin's interrupt does not end a poll.
+_I2C_TIMEOUT_US = const(8000)
+_ETIMEDOUT = const(110)
+_COLLECT_AFTER_BYTES = const(40_000)  # Left to fill, the heap ends in pieces too small for a reply.
 
 # A scratch register outlives a reset, and so tells a hang from a restart that we asked for.
 _WATCHDOG_ENABLE = 1 << 30
-_SCRATCH0 = 12
-_GUARDED = 0x0B0C0001
-_CRASHED = 0x0B0C0002
+_SCRATCH0 = const(12)
+_GUARDED = const(0x0B0C0001)
+_CRASHED = const(0x0B0C0002)
 
 
 class Pico:
@@ -193,7 +194,8 @@ class Bus:
 
     def _start(self) -> I2C:
         sda, scl = Pin(self._sda), Pin(self._scl)
-        return I2C(self._number, sda=sda, scl=scl, freq=400_000, timeout=_I2C_TIMEOUT_US)
+        settings = {"freq": 400_000, "timeout": _I2C_TIMEOUT_US}  # The stubs lack `timeout`.
+        return I2C(self._number, sda=sda, scl=scl, **settings)
 
 
 class Rs485:

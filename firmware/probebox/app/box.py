@@ -5,6 +5,7 @@ from probebox.app.config import UNUSABLE, Config, String
 from probebox.app.operator import Operator
 from probebox.app.recorder import Recorder
 from probebox.app.scanner import Scanner
+from probebox.compat import const
 from probebox.link.console import Console
 from probebox.loop import IDLE, Loop, Part
 from probebox.panel.buttons import Buttons
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
     from probebox.storage.flash import Flash
     from probebox.thermometry.channel import Channel
 
-_LOW_BATTERY_PERCENT = 15
-_SPARE_AFTER_MS = 5000
+_LOW_BATTERY_PERCENT = const(15)
+_SPARE_AFTER_MS = const(5000)
 
 
 class Box(Part):
@@ -42,7 +43,7 @@ class Box(Part):
         self.clock = Clock(chip, board.clock, flash)
         self.scanner = Scanner(chip, board.front_end, self.clock, self._hear)
         self.operator = Operator(self)
-        self.recorder = Recorder(self)
+        self.recorder: Recorder = Recorder(self)
         self.console = Console(chip, board.usb, self._answer, self.leave)
         self._commands: Commands | None = None
         self._modbus: Modbus | None = None

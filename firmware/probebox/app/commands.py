@@ -5,6 +5,7 @@ from binascii import b2a_base64
 from probebox import __version__
 from probebox.app.config import String
 from probebox.app.upload import Upload
+from probebox.compat import const
 from probebox.link.lines import PROTOCOL
 from probebox.thermometry.reading import STATUS_NAMES, mark_names
 from probebox.watch.alarm import STATE_NAMES
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from probebox.storage.setup import Setup
     from probebox.thermometry.channel import Channel
 
-_CHUNK = 768
+_CHUNK = const(768)
 
 # Each verb: the fewest and most arguments, and whether it changes the box and so needs a checksum.
 _VERBS = {

@@ -1,13 +1,14 @@
 """Starting, and failing well: the watchdog, the maintenance start, and the record of a crash."""
 
 from probebox.app.box import Box
+from probebox.compat import const
 from probebox.storage.flash import Flash
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from probebox.board import Board
 
-_PAUSE_AFTER_CRASH_US = 3_000_000  # so that a box that crashes at once can still be reached
+_PAUSE_AFTER_CRASH_US = const(3_000_000)  # so that a box that crashes at once can still be reached
 
 
 def start(board: "Board") -> None:

@@ -96,7 +96,7 @@ class Ads1220:
                 chip.sleep_us(150)
         # Registers after data: a chip that reset meanwhile converts against the wrong reference.
         reply = self._transfer(_RDATA_RREG_ALL)
-        if reply[5:] != self._registers:
+        if bytes(reply[5:]) != self._registers:
             self._fail("registers changed")
         return ((reply[1] ^ 0x80) << 16 | reply[2] << 8 | reply[3]) - 0x800000
 

@@ -1,16 +1,18 @@
 """A 16-way analogue switch: ADG706 (enabled high) or CD74HC4067 (enabled low)."""
 
-from probebox.compat import ticks_add, ticks_diff
+from probebox.compat import const, ticks_add, ticks_diff
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from probebox.interfaces import Chip, Pin, Steps
 
-_WORTH_YIELDING_US = 4000
+_WORTH_YIELDING_US = const(4000)
 
 
 class Mux:
-    def __init__(self, chip: "Chip", address: "list[Pin]", enable: "Pin", active: int) -> None:
+    def __init__(self, chip: "Chip", address: "Sequence[Pin]", enable: "Pin", active: int) -> None:
         self._chip = chip
         self._address = address
         self._enable = enable

@@ -1,5 +1,7 @@
 """SSD1306, 128 × 64 on I2C. Only the pages that changed are sent, one to a step."""
 
+from binascii import crc32
+
 from probebox.compat import const, ticks_diff
 
 TYPE_CHECKING = False
@@ -23,7 +25,7 @@ class Ssd1306:
         self._i2c = i2c
         self._address = address
         self._window = bytearray(b"\x00\x21\x00\x7f\x22\x00\x00")
-        self._sent = [bytearray(b"\x40" + bytes(_WIDTH)) for _ in range(8)]
+        self._sent = [0] * 8  # each page's checksum, in place of a second frame buffer
         self._whole_ms: int | None = None  # when everything was last sent
 
     def show(self, pixels: bytearray) -> "Steps[None]":
@@ -32,13 +34,14 @@ class Ssd1306:
         whole = whole_ms is None or not 0 <= ticks_diff(now, whole_ms) < _RESEND_MS
         if whole:
             self._i2c.write(self._address, _SET_UP)
-        for page, sent in enumerate(self._sent):
-            wanted = pixels[page * _WIDTH : (page + 1) * _WIDTH]
-            if whole or wanted != sent[1:]:
-                sent[1:] = wanted
+        for page in range(8):
+            data = b"\x40" + pixels[page * _WIDTH : (page + 1) * _WIDTH]
+            checksum = crc32(data)
+            if whole or checksum != self._sent[page]:
+                self._sent[page] = checksum
                 self._window[5] = self._window[6] = page
                 self._i2c.write(self._address, self._window)
-                self._i2c.write(self._address, sent)
+                self._i2c.write(self._address, data)
                 yield 0
         if whole:
             self._i2c.write(self._address, _ON)  # last, so that an old number never shows

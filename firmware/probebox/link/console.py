@@ -37,8 +37,7 @@ class Console(Part):
         self._unread = False
 
     def steps(self) -> "Steps[None]":
-        line = bytearray(lines.LONGEST)
-        length = 0
+        line = bytearray()
         opening = b""
         heard_ms: int | None = None
         while True:
@@ -54,13 +53,12 @@ class Console(Part):
                         self._leave()
                         yield IDLE
                 if byte != 10 and byte != 13:
-                    if length < lines.LONGEST:
-                        line[length] = byte
-                    length = min(length + 1, lines.LONGEST + 1)
-                elif length:
-                    if (yield from self._serve(bytes(line[:length]), length > lines.LONGEST)):
+                    if len(line) <= lines.LONGEST:
+                        line.append(byte)
+                elif line:
+                    if (yield from self._serve(bytes(line))):
                         opening = b""
-                    length = 0
+                    line = bytearray()
                     break
             if byte is None:
                 now = self._chip.ticks_ms()
@@ -70,9 +68,9 @@ class Console(Part):
                 wait_ms = _PAUSE_MS if opening else IDLE
             yield wait_ms
 
-    def _serve(self, line: bytes, overlong: bool) -> "Steps[bool]":
+    def _serve(self, line: bytes) -> "Steps[bool]":
         try:
-            if overlong:
+            if len(line) > lines.LONGEST:
                 raise ValueError("line too long")
             body, signed = lines.unframe(line)
             if not body or min(body) < 32 or max(body) > 126:

@@ -2,8 +2,10 @@
 
 from binascii import crc32
 
-PROTOCOL = 1
-LONGEST = 640  # bytes in a request
+from probebox.compat import const
+
+PROTOCOL = const(1)
+LONGEST = const(640)  # bytes in a request
 
 
 def frame(body: bytes) -> bytes:

@@ -8,14 +8,16 @@ crc32 89abcdef                   of all that comes before
 import json
 from binascii import crc32
 
+from probebox.compat import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from probebox.interfaces import Chip, Json
 
-BLOCK = 4096
-_LONGEST_LINE = 8192
+BLOCK = const(4096)
+_LONGEST_LINE = const(8192)
 
 
 def sealed(kind: str, entries: "Iterable[tuple[str, str, str]]") -> "Iterator[bytes]":

@@ -153,8 +153,7 @@ class Log:
             for kind, payload, end in records.frames(tail):
                 if end == len(tail) and kind != records.LAYOUT:
                     self._tail_bytes = size
-                    count = records.unpack_scan(payload)[0] + 1 if kind == records.SCAN else 0
-                    return first + count
+                    return first + (records.scan_index(payload) + 1 if kind == records.SCAN else 0)
         except (OSError, ValueError):
             pass
         if size:

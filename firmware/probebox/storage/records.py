@@ -120,6 +120,10 @@ def unpack_layout(payload: bytes) -> Layout:
     return Layout(box, string, calibration, depths_mm)
 
 
+def scan_index(payload: bytes) -> int:
+    return int.from_bytes(payload[:2], "little")
+
+
 def unpack_scan(payload: bytes) -> tuple[int, Scan]:
     """The scan's index in its segment, and the scan."""
     if len(payload) < 8 or (len(payload) - 8) % 6:

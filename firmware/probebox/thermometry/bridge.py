@@ -5,9 +5,10 @@
 where R is all that sits in the thermistor's leg. Ohms here are fixed-point.
 """
 
+from probebox.compat import const
 from probebox.thermometry.fixed import ONE, div, mul, nearest, parse
 
-FULL_SCALE = 1 << 23
+FULL_SCALE = const(1 << 23)
 _SPAN = FULL_SCALE * ONE
 
 

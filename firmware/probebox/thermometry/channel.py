@@ -7,7 +7,6 @@ from probebox.thermometry.fixed import nearest, parse, scaled
 from probebox.thermometry.lookup import Lookup
 from probebox.thermometry.reading import Reading
 from probebox.thermometry.steadiness import Steadiness
-from probebox.thermometry.table import Table
 from probebox.thermometry.thermal import Approach, SelfHeating
 from probebox.thermometry.thermistor import Thermistor
 
@@ -27,6 +26,10 @@ def _seconds(new: "Moment", old: "Moment") -> float:
 
 
 class Channel:
+    # Most channels have neither, and then spend no memory on them.
+    _parallel_ohm: int | None = None
+    _heating: SelfHeating | None = None
+
     def __init__(
         self, keys: "Json", thermistor: Thermistor, bridge: Bridge, excitation_v: float
     ) -> None:
@@ -34,27 +37,27 @@ class Channel:
         self.depth_mm = scaled(keys["depth_m"], 1000)
         self.thermistor = thermistor
         self._bridge = bridge
-        self._excitation_v = excitation_v
         self._series_ohm = parse(keys.get("series_ohm", "0"))
-        self._parallel_ohm = parse(keys["parallel_ohm"]) if "parallel_ohm" in keys else None
-        self._table: Table | None = None
         self.lookup: Lookup | None = None
         self.steadiness = Steadiness()
         self.approach = Approach()
-        self._heating = SelfHeating() if thermistor.dissipation_w_per_k else None
-        self._switched = self.read_at = (0, 0)
+        self.read_at = (0, 0)
         self.reading = _NOT_READ
+        if "parallel_ohm" in keys:
+            self._parallel_ohm = parse(keys["parallel_ohm"])
+        if thermistor.dissipation_w_per_k:
+            self._heating, self._excitation_v, self._switched = SelfHeating(), excitation_v, (0, 0)
 
     def prepare(self, unix_s: int | None) -> "Steps[None]":
         """Bring `lookup` up to date. It is None if the curve cannot be tabulated."""
         try:
             table = yield from self.thermistor.tabulate(unix_s)
         except (ValueError, ZeroDivisionError):
-            self._table = self.lookup = None
+            self.lookup = None
             return
-        if table is not self._table:
+        if self.lookup is None or self.lookup.nodes is not table.microdegrees:
             self.lookup = Lookup(self._bridge, table, self._series_ohm, self._parallel_ohm)
-            self._table = table
+            self.thermistor.forget_constants()
 
     def switched(self, on: bool, now: "Moment") -> None:
         """The excitation went on or off."""

@@ -3,7 +3,9 @@
 The Pico's floats have 24 bits and a laptop's have 53. Integers give both the same bits.
 """
 
-BITS = 80
+from probebox.compat import const
+
+BITS = const(80)
 ONE = 1 << BITS
 
 

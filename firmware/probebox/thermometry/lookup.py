@@ -58,7 +58,7 @@ class Lookup:
         last_node = table.first_node + len(table.microdegrees) - 1
         short_ohm = max(_SHORT_OHM * ONE, ONE << (table.first_node >> 3) >> 1)
         open_ohm = min(_OPEN_TIMES_R2 * k, ONE << (last_node >> 3) + 3)
-        self._nodes = table.microdegrees
+        self.nodes = table.microdegrees
         self._plan = array(
             "i",
             [
@@ -127,7 +127,7 @@ class Lookup:
             return FAULT + int(reading.UNDER_RANGE)
         # The cubic through four nodes, in Bessel's form:
         #     start − u·(slope + (1 − u)·(bend + (u − ½)·twist·⅔)/4)
-        table = ptr32(self._nodes)
+        table = ptr32(self.nodes)
         u = log2_ohm & 0x1FFFFF  # the way from node i to the next, of 2²¹
         start = table[i]
         slope = start - table[i + 1]

@@ -5,10 +5,11 @@
 Constants arrive as decimal strings under their box-file keys. Everything else is fixed-point.
 """
 
+from probebox.compat import const
 from probebox.thermometry.fixed import BITS, ONE, div, ln, mul, parse
 
 MODELS = ("bc", "beta", "steinhart-hart", "inflection", "poly")
-MONTH_S = 2_629_800  # a twelfth of 365.25 days
+MONTH_S = const(2_629_800)  # a twelfth of 365.25 days
 _ICE_POINT_K = parse("273.15")
 
 

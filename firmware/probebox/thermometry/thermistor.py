@@ -1,5 +1,6 @@
 """A thermistor as the set-up describes it: its curve, its calibrated range, its thermal habits."""
 
+from probebox.compat import const
 from probebox.thermometry import reading
 from probebox.thermometry.fixed import scaled
 from probebox.thermometry.models import Curve, make_curve
@@ -9,21 +10,28 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from probebox.interfaces import Json, Steps
 
-_DAY_S = 86_400
+_DAY_S = const(86_400)
 
 
 class Thermistor:
+    # An instance holds only what differs from these: a box may have sixteen.
+    _drift: "Json" = None
+    _table_age_s: int | None = None
+    _range: tuple[int, ...] = ()
+    _lag_s: tuple[float, ...] = ()
+    dissipation_w_per_k = 0.0
+
     def __init__(self, entry: "Json", balance_ohm: int) -> None:
-        self._model = entry["model"]
-        self._constants = entry["constants"]
-        self._drift = entry.get("drift")
-        self._drift_from_s = entry.get("drift_from_s", 0)
-        self._balance_ohm = balance_ohm
-        self._range = [scaled(limit, 1_000_000) for limit in entry.get("range_c", ())]
-        self._lag_s = [float(term) for term in entry.get("lag_s", ())]
-        self.dissipation_w_per_k = float(entry.get("dissipation_mw_per_k", "0")) / 1000
+        self._definition: Json = entry["model"], entry["constants"], balance_ohm
         self.table: Table | None = None
-        self._table_age_s: int | None = None
+        if entry.get("drift"):
+            self._drift, self._drift_from_s = entry["drift"], entry["drift_from_s"]
+        if "range_c" in entry:
+            self._range = tuple(scaled(limit, 1_000_000) for limit in entry["range_c"])
+        if "lag_s" in entry:
+            self._lag_s = tuple(float(term) for term in entry["lag_s"])
+        if "dissipation_mw_per_k" in entry:
+            self.dissipation_w_per_k = float(entry["dissipation_mw_per_k"]) / 1000
 
     def age_s(self, unix_s: int | None) -> int | None:
         """The age that drift is applied for: whole days, so that a table lasts a day."""
@@ -32,8 +40,8 @@ class Thermistor:
         return int(unix_s - self._drift_from_s) // _DAY_S * _DAY_S
 
     def curve(self, unix_s: int | None) -> Curve:
-        age_s = self.age_s(unix_s) or 0
-        return make_curve(self._model, self._constants, self._balance_ohm, self._drift, age_s)
+        model, constants, balance_ohm = self._definition
+        return make_curve(model, constants, balance_ohm, self._drift, self.age_s(unix_s) or 0)
 
     def tabulate(self, unix_s: int | None) -> "Steps[Table]":
         """The table for this date, built only if the last one will not do."""
@@ -41,8 +49,14 @@ class Thermistor:
         if self.table is None or age_s != self._table_age_s:
             anchor = sum(self._range) // 2 if self._range else 25_000_000
             self.table = yield from build_table(self.curve(unix_s), anchor)
-            self._table_age_s = age_s
+            if self._drift:
+                self._table_age_s = age_s
         return self.table
+
+    def forget_constants(self) -> None:
+        """Free their memory, unless drift will call for another table."""
+        if not self._drift:
+            self._definition = None
 
     def marks(self, microdegrees: int) -> int:
         marks = reading.DRIFT_UNAPPLIED if self._drift and self._table_age_s is None else 0

@@ -1,5 +1,6 @@
 """All that is known of one string's past: its channels' alarms, and the last two visits."""
 
+from probebox.compat import const
 from probebox.thermometry.reading import OVER_RANGE
 from probebox.watch.alarm import CLEAR, Alarm
 
@@ -9,7 +10,7 @@ if TYPE_CHECKING:
     from probebox.thermometry.reading import Reading
     from probebox.watch.alarm import Limits
 
-_SAME_VISIT_S = 3600
+_SAME_VISIT_S = const(3600)
 
 
 class StringWatch:

@@ -16,6 +16,7 @@ from pathlib import Path
 from probebox_tools.errors import InputError
 from probebox_tools.image.modules import Module, Symbol, is_const, is_definition, read_module
 from probebox_tools.image.scopes import Globals, bound_by
+from probebox_tools.image.shortening import shorten
 
 MAIN = "main"
 CORE = "probebox"
@@ -31,7 +32,7 @@ def link(files: dict[str, Path]) -> dict[str, str]:
     for module in program.late_imports:
         if own := [name for name in program.imported_by(module) if name not in at_start]:
             units[_late_unit(module)] = own
-    return {unit: program.text(modules, at_start) for unit, modules in units.items()}
+    return shorten({unit: program.text(modules, at_start) for unit, modules in units.items()})
 
 
 def _late_unit(module: str) -> str:
@@ -128,7 +129,9 @@ class _Program:
             if found:
                 return found, attributes
         missing = ".".join([symbol.module, *rest[:1]])
-        raise InputError(f"{source.path}: {missing} is no function, class or value of the firmware.")
+        raise InputError(
+            f"{source.path}: {missing} is no name in the firmware."
+        )
 
     def _keep_module(self, root: str) -> None:
         for name in self.imported_by(root):

@@ -10,7 +10,7 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from probebox.compat import ticks_add, ticks_diff
+from probebox.compat import const, ticks_add, ticks_diff
 from probebox_tools import sources
 from probebox_tools.sim import peripherals
 from probebox_tools.sim.core import Core, Reset
@@ -141,13 +141,14 @@ class Pico:
             "select": SimpleNamespace(poll=lambda: _Poll(self), POLLIN=1, POLLOUT=4),
             "sys": SimpleNamespace(stdin=stream, stdout=stream, print_exception=_print_exception),
             "gc": SimpleNamespace(collect=lambda: None, threshold=lambda _: None, mem_alloc=int),
-            "micropython": SimpleNamespace(kbd_intr=self.usb.interrupt_on, const=lambda x: x),
+            "micropython": SimpleNamespace(kbd_intr=self.usb.interrupt_on, const=const),
         }
 
 
 def board_pins(board_file: Path) -> dict[str, int]:
     """A board module's PINS, read without building the board."""
-    modules = dict.fromkeys(("select", "sys", "gc", "micropython", "time", "os"))
+    modules: dict[str, Any] = dict.fromkeys(("select", "sys", "gc", "time", "os"))
+    modules["micropython"] = SimpleNamespace(const=const)
     modules["machine"] = SimpleNamespace(**dict.fromkeys((*_CLASSES, "mem32"), object))
     return dict(_load(board_file, modules, {"pico": sources.PICO}).PINS)
 
