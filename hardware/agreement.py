@@ -1,10 +1,12 @@
 """The same bridge in ngspice and in the simulator, side by side."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hardware import ngspice
 from probebox_tools.design import boards
+from probebox_tools.design.instrument import Instrument
+from probebox_tools.design.sensor import from_beta
 from probebox_tools.sim import Probe, World
 from probebox_tools.sim.circuit import Circuit
 from probebox_tools.sim.world import SWITCH_OHM
@@ -32,6 +34,7 @@ class Case:
         printed = ngspice.simulate(
             self.board,
             r2=self.r2_ohm,
+            **({"r1": self.r2_ohm, "r3": self.r2_ohm} if has_arms else {}),
             thermistor=self.thermistor_ohm,
             parallel=self.parallel_ohm,
             series=self.series_ohm,
@@ -39,7 +42,7 @@ class Case:
             metres=self.cable_m,
             settle=settle_s,
             scanning=int(self.scanning),
-            **({"between": 0} if has_arms and not self.crosstalk else {}),
+            **({} if self.crosstalk else {"between": 0}),
         )
         return printed["settled"] + (0.5 if has_arms else 0), printed["unsettled"]
 
@@ -65,3 +68,22 @@ class Case:
             for model in (self.spice, self.simulator)
         )
         return spice, simulator
+
+
+def instrument(board: str, ohm: float = 10_000) -> Instrument:
+    """The box of the parts list, with a common thermistor. `ohm` scales both."""
+    figures = boards.BOARDS[board]
+    return Instrument(from_beta(3950, (25, ohm)), figures, ohm, ohm, ohm, 3.3, 1, figures.settle_ms)
+
+
+def unsettled_mk(
+    instrument: Instrument, celsius: float, cable_m: float, settle_ms: int, crosstalk: bool
+) -> float:
+    """By ngspice, the worse of a reading from rest and one in the middle of a scan."""
+    ohm = instrument.sensor.ohms(celsius)
+    case = Case(instrument.board.name, ohm, instrument.r2_ohm, cable_m=cable_m, crosstalk=crosstalk)
+    share = max(
+        abs(replace(case, scanning=scanning).spice(settle_ms / 1000)[1])
+        for scanning in (False, True)
+    )
+    return 1000 * share * instrument.excitation_v / instrument.v_per_k(celsius)

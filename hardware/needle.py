@@ -1,5 +1,6 @@
 """The 1972 instrument's box file in the simulator, and its needle beside the original's."""
 
+from functools import cache
 from pathlib import Path
 
 from probebox_tools.boxfile import load_box
@@ -11,7 +12,8 @@ from probebox_tools.sim import Bath, SimulatedBox, World
 
 BOX_FILE = Path(__file__).parents[1] / "examples" / "oberholzer-1972.toml"
 MARKS_C = linear.steps((10, 70), 24)
-_SOAK_S = 100
+_SOAK_S = 80  # ten of the bead's time constants
+_SCALE_KEYS = ("low_c", "high_c", "zero_pct", "span_pct")
 
 
 def original_pct() -> list[float]:
@@ -21,10 +23,11 @@ def original_pct() -> list[float]:
     return linear.deviations_pct(ohms, box.bridge.r2_ohm)
 
 
+@cache
 def simulated_pct() -> list[float]:
     """The meter's drive against the bath's true temperature, untrimmed, in % of full scale."""
     box = load_box(BOX_FILE)
-    meter = {key: float(value) for key, value in box.settings("meter").items() if value}
+    meter = {key: float(box.settings("meter")[key]) for key in _SCALE_KEYS}
     world = World.built_for(box)
     world.scene = bath = Bath()
     deviations = []
@@ -39,12 +42,12 @@ def simulated_pct() -> list[float]:
     return deviations
 
 
-def plot(original: list[float], simulated: list[float], path: Path) -> None:
+def plot(path: Path) -> None:
     with drawing() as figure:
         axes = figure.subplots()
         axes.axhspan(-2, 2, color="#f1f3f5", zorder=0, label="The paper's claim, 2 %")
-        axes.plot(MARKS_C, original, label="1972 circuit, calculated")
-        axes.plot(MARKS_C, simulated, "o-", markersize=3, label="This box, simulated")
+        axes.plot(MARKS_C, original_pct(), label="1972 circuit, calculated")
+        axes.plot(MARKS_C, simulated_pct(), "o-", markersize=3, label="This box, simulated")
         axes.set_title("The needle's deviation, with the same thermistors and bridge")
         axes.set(xlabel="Temperature, °C", ylabel="% of full scale")
         axes.legend(loc="upper left", bbox_to_anchor=(0.02, 0.92))

@@ -30,11 +30,11 @@ def _diode(ref: str, value: str, remark: str, anode: str, cathode: str) -> Part:
 
 def _clamp(ref: str, net: str, count: int = 1) -> Part:
     nets = {"1": "GND", "2": "3V3", "3": net}
-    return Part(ref, "BAV199", "Low-leakage clamp, at the terminal", nets, count)
+    return Part(ref, "BAV199", "Low-leakage clamp, at each terminal of J1", nets, count)
 
 
-def _decoupling(ref: str, chip: str) -> Part:
-    return _two(ref, "100 nF", f"Ceramic, at {chip}", "3V3", "GND")
+def _decoupling(ref: str) -> Part:
+    return _two(ref, "100 nF", "Ceramic; one at each supply pin of U2 and U3", "3V3", "GND")
 
 
 def _pico(gpio: dict[int, str]) -> Part:
@@ -46,7 +46,7 @@ def _pico(gpio: dict[int, str]) -> Part:
     }
     nets = {f"GP{number}": net for number, net in sorted((shared | gpio).items())}
     power = {"3V3": "3V3", "VSYS": "VSYS", "GND": "GND"}
-    return Part("U1", "Raspberry Pi Pico", "Not the W", nets | power)
+    return Part("U1", "Raspberry Pi Pico", "Or a Pico 2; not a W", nets | power)
 
 
 def _panel(clock_bus: int) -> list[Part]:
@@ -57,13 +57,15 @@ def _panel(clock_bus: int) -> list[Part]:
     pull_up = "I²C pull-up; leave out if a module has its own"
     return [
         module("U4", "SSD1306", "128 × 64 OLED module, I²C", 0),
-        module("U5", "DS3231", "Clock module, with its coin cell", clock_bus),
+        module(
+            "U5", "DS3231", "Clock module and coin cell; cut off any charging circuit", clock_bus
+        ),
         *(
             _two(f"R{n}", "4.7 kΩ", pull_up, "3V3", net)
             for n, net in enumerate(("SDA0", "SCL0", "SDA1", "SCL1"), 10)
         ),
         *(
-            _two(f"SW{n}", net, "Sealed push button, large enough for gloves", net, "GND")
+            _two(f"SW{n}", "Button", "Sealed, and large enough for gloves", net, "GND")
             for n, net in enumerate(("UP", "DOWN", "PAGE", "OK"), 1)
         ),
         _two("JP1", "Jumper", "Fitted, it turns Modbus on with its defaults", "MODBUS", "GND"),
@@ -140,7 +142,7 @@ PICO_ADS1220 = [
     _two("R2", "10 kΩ", _PRECISE, "TOP", "B"),
     _two("R3", "10 kΩ", _PRECISE, "D", "FOOT"),
     _two(
-        "W1", "0 Ω", "A link; or a regulator of 0.75 to 3.3 V, for less self-heating", "3V3", "TOP"
+        "W1", "0 Ω", "A link; or a regulator of 1.2 to 3.3 V, for less self-heating", "3V3", "TOP"
     ),
     _two("C1", "4.7 nF", "Input filter; C0G, since other ceramics settle slowly", "B", "D"),
     _two("R4", "100 Ω", "Reference filter", "FOOT", "REFN"),
@@ -148,9 +150,9 @@ PICO_ADS1220 = [
     _two("R5", "10 Ω", "Protects the low-side switch", "FOOT", "PSW"),
     _two("R6", "100 kΩ", "Holds U3 off in reset", "MUX_EN", "GND"),
     _two("R7", "10 kΩ", "Holds U2 deselected in reset", "3V3", "CS"),
-    _decoupling("C3", "U2's AVDD"),
-    _decoupling("C4", "U2's DVDD"),
-    _decoupling("C5", "U3"),
+    _decoupling("C3"),
+    _decoupling("C4"),
+    _decoupling("C5"),
     _terminals("FOOT"),
     _clamp("D1", "FOOT"),
     *_PROTECTION,
@@ -178,8 +180,8 @@ PICO_ADS1115 = [
     _two("R4", "100 Ω", "Protects the ADC's input", "B", "SENSE"),
     _two("W1", "0 Ω", "A link that makes input 16 the reference, at the terminals", "B", "T16"),
     _two("R6", "10 kΩ", "Holds U3 off in reset", "3V3", "MUX_EN"),
-    _decoupling("C3", "U2"),
-    _decoupling("C5", "U3"),
+    _decoupling("C3"),
+    _decoupling("C5"),
     _terminals("B"),
     _clamp("D1", "B"),
     *_PROTECTION,

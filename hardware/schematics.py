@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from schemdraw import elements
-
 from hardware.parts import BOARDS, PICO_ADS1115, PICO_ADS1220, SUPPLY_AND_OUTPUTS, Part
 from hardware.sheet import Point, Sheet
 
@@ -21,7 +19,7 @@ def all_sheets() -> dict[str, Sheet]:
 
 
 def _thermistor(sheet: Sheet, top: Point, bottom: Point) -> None:
-    sheet.add(elements.Thermistor().endpoints(top, bottom))
+    sheet.symbol("thermistor", top, bottom)
     sheet.note((0.6, 4), "Thermistor n, down the cable.\nInputs 1 to 16 are all alike.")
 
 
@@ -77,7 +75,8 @@ def _ads1220_bridge() -> Sheet:
     _shield(sheet, (0.8, -3))
     sheet.note(
         (0, -10.2),
-        f"{_JOINED}\nKeep FOOT off GND: U2 grounds it, through R5, only to read.\nU3's pin D goes to node B, not to node D.",
+        f"{_JOINED}\nKeep FOOT off GND: U2 grounds it, through R5, only to read.\n"
+        "U3's pin D goes to node B, not to node D.",
     )
     return sheet.finish()
 

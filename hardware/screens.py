@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
@@ -9,11 +10,15 @@ from PIL import Image, ImageDraw, ImageFont
 from probebox_tools.boxfile import parse_box
 from probebox_tools.link import Link
 from probebox_tools.link.pushing import push
-from probebox_tools.sim import Bath, Dump, SimulatedBox, World
+from probebox_tools.sim import Dump, SimulatedBox, World
 from probebox_tools.sim.scenes import DAY_S, Scene
 
-Screens = dict[str, list[list[bool]]]  # by caption
+Pixels = list[list[bool]]
+Screens = dict[str, Pixels]  # by caption
 
+_ACROSS, _CELL = 4, (280, 166)
+_SHOWN = (256, 128)  # twice the display
+_HOUR_S = 3600
 _NOW_S = 1_790_000_000
 _CHANNELS = ", ".join(
     f'{{ input = {n}, depth_m = {n / 2}, thermistor = "bead", series_ohm = 16.5 }}'
@@ -28,9 +33,9 @@ string = [{{ name = "N1", channels = [{_CHANNELS}] }}, {{ name = "N2", channels 
 
 
 @contextmanager
-def _box(scene: Scene, more_keys: str = "") -> Iterator[SimulatedBox]:
+def _box(scene: Scene) -> Iterator[SimulatedBox]:
     """Set up, on its battery, and showing channel 3."""
-    box_file = parse_box(_BOX_FILE + more_keys, "the card's box")
+    box_file = parse_box(_BOX_FILE, "the card's box")
     world = World.built_for(box_file)
     world.scene = scene
     with SimulatedBox(world) as box:
@@ -49,77 +54,68 @@ def _dump(hot_k: float) -> Dump:
     return Dump(hot_k=hot_k, daily_k=0, doubling_days=0)
 
 
-def _alarm(box: SimulatedBox, after_s: float) -> list[list[bool]]:
-    """Come back later and wake the box, at a moment when its banner gives the cause."""
-    box.run(after_s)
-    box.press("page" if box.hardware.display.lit else "up")
+def _later(box: SimulatedBox, seconds: float) -> Pixels:
+    """Come back and wake the box, at a moment when its banner gives the cause."""
+    box.run(seconds)
+    box.press("up", then_s=2)
     while Link(box).ask("status")["uptime_s"] % 6 != 1:
         box.run(0.5)
     return box.pixels()
 
 
-def pages() -> Screens:
-    screens = {}
+def card() -> Screens:
+    return dict(chain(_pages(), _alarms(), _faults()))
+
+
+def _pages() -> Iterator[tuple[str, Pixels]]:
     with _box(_dump(13.4)) as box:
         for caption in ("Reading", "Profile", "Strings", "Battery"):
-            screens[caption] = box.pixels()
+            yield f"Page: {caption}", box.pixels()
             box.press("page", then_s=1)
-    return screens
 
 
-def alarms() -> Screens:
-    screens = {}
-    dump = _dump(15)
-    with _box(dump) as box:
+def _alarms() -> Iterator[tuple[str, Pixels]]:
+    with _box(dump := _dump(15)) as box:
         dump.doubling_days = 3.5
-        screens["Rising"] = _alarm(box, DAY_S * 1.2)
-    for caption, hot_k in (("Watch", 25), ("Act", 41), ("Critical", 66)):
-        dump = _dump(15)
-        with _box(dump) as box:
-            dump.hot_k = hot_k
-            screens[caption] = _alarm(box, 2 * 3600)
-    return screens
+        yield "Watch: warming", _later(box, 1.2 * DAY_S)
+    for caption, hot_k in (("Act: 55 °C or more", 41), ("Critical: 80 °C or more", 66)):
+        with _box(_dump(hot_k)) as box:
+            yield caption, _later(box, _HOUR_S)
+    with _box(_dump(10)) as box:
+        box.world.probes[3].ohms = 45.0
+        yield "Critical: above 200 °C", _later(box, _HOUR_S)
 
 
-def faults() -> Screens:
-    screens = {}
-    for fault in ("open", "short", "loose"):
-        with _box(_dump(10)) as box:
-            box.world.probes[3].fault = fault
+def _faults() -> Iterator[tuple[str, Pixels]]:
+    with _box(_dump(10)) as box:
+        probe = box.world.probes[3]
+        for fault in ("open", "short", "loose"):
+            probe.fault = fault
             box.run(3)
-            screens[f"Probe {fault}"] = box.pixels()
-    for caption, celsius in (("Above 200 °C", 206), ("Below -40 °C", -45)):
-        with _box(Bath(celsius)) as box:
-            screens[caption] = box.pixels()
-    with _box(Bath()) as box:
-        box.hardware.adc.present = False
+            yield f"Probe {fault}", box.pixels()
+    with _box(dump := _dump(10)) as box:
+        box.world.probes[5].fault = "open"
+        box.run(10)
+        dump.hot_k = 14
         box.run(3)
-        screens["Converter dead"] = box.pixels()
-    with _box(Bath(), "reference = { input = 16 }") as box:
-        box.world.probes[16].fault = "open"
-        box.power_cycle()
-        box.run(3)
-        screens["Reference lost"] = box.pixels()
-    with SimulatedBox(World()) as box:
-        box.run(2)
-        screens["Not set up"] = box.pixels()
-    return screens
+        yield "Settling; another probe open", box.pixels()
+
+
+def place(n: int) -> tuple[int, int, int, int]:
+    """The left, top, right and bottom of the nth screen in the picture."""
+    x, y = n % _ACROSS * _CELL[0] + 12, n // _ACROSS * _CELL[1] + 8
+    return x, y, x + _SHOWN[0], y + _SHOWN[1]
 
 
 def save(screens: Screens, path: Path) -> None:
-    """Four to a row, each over its caption."""
-    scale, across, cell = 2, 4, (280, 172)
-    rows = -(-len(screens) // across)
-    sheet = Image.new("RGB", (across * cell[0], rows * cell[1]), "white")
-    pen = ImageDraw.Draw(sheet)
+    rows = -(-len(screens) // _ACROSS)
+    sheet = Image.new("L", (_ACROSS * _CELL[0], rows * _CELL[1]), "white")
+    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(17)
     for n, (caption, pixels) in enumerate(screens.items()):
-        x, y = n % across * cell[0] + 12, n // across * cell[1] + 8
-        width, height = len(pixels[0]), len(pixels)
-        screen = Image.frombytes("L", (width, height), bytes(255 * p for r in pixels for p in r))
-        pen.rectangle((x - 5, y - 5, x + scale * width + 4, y + scale * height + 4), "black")
-        sheet.paste(
-            screen.resize((scale * width, scale * height), Image.Resampling.NEAREST), (x, y)
-        )
-        font = ImageFont.load_default(17)
-        pen.text((x + width, y + scale * height + 19), caption, "black", font, anchor="mm")
+        left, top, right, bottom = place(n)
+        lit = bytes(255 * pixel for row in pixels for pixel in row)
+        screen = Image.frombytes("L", (len(pixels[0]), len(pixels)), lit)
+        pen.rectangle((left - 5, top - 5, right + 4, bottom + 4), "black")
+        sheet.paste(screen.resize(_SHOWN, Image.Resampling.NEAREST), (left, top))
+        pen.text(((left + right) / 2, bottom + 19), caption, "black", font, anchor="mm")
     sheet.save(path, optimize=True)

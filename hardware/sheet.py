@@ -33,6 +33,7 @@ _SYMBOLS: dict[str, Any] = {
     "POWER": elements.Switch,
     "1N5817": elements.Schottky,
     "SMBJ3V3": elements.Zener,
+    "thermistor": elements.Thermistor,
 }
 
 
@@ -65,8 +66,13 @@ class Sheet:
     def add(self, element: Any) -> Any:
         return self._drawing.add(element)
 
-    def text(self, at: Point, words: str, align: str = "left", **style: Any) -> None:
-        self.axes.text(*at, words, ha=align, va="center", **({"size": 10} | style))
+    def text(
+        self, at: Point, words: str, align: str = "left", size: int = 10, **style: Any
+    ) -> None:
+        self.axes.text(*at, words, ha=align, va="center", size=size, **style)
+
+    def symbol(self, kind: str, start: Point, end: Point) -> None:
+        self.add(_SYMBOLS[kind]().endpoints(start, end))
 
     def note(self, at: Point, words: str, align: str = "left") -> None:
         self.text(at, words, align, color=_NOTE_COLOUR, style="italic")
@@ -95,8 +101,7 @@ class Sheet:
     def part(self, ref: str, start: Point, end: Point, side: str = "right") -> None:
         """A part with two pins, the first at `start`. `side` places an upright one's label."""
         part = self._parts[ref]
-        symbol = _SYMBOLS.get(part.value) or _SYMBOLS[re.split(r"\d", ref)[0]]
-        self.add(symbol().endpoints(start, end))
+        self.symbol(part.value if part.value in _SYMBOLS else re.split(r"\d", ref)[0], start, end)
         self.pins |= {(ref, pin): at for pin, at in zip(part.nets, (start, end), strict=True)}
         x, y = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
         if start[1] == end[1]:
@@ -119,8 +124,8 @@ class Sheet:
     def clamp(self, ref: str, at: Point) -> None:
         x, y = at
         below, above = (x, y - 1.8), (x, y + 1.8)
-        self.add(elements.Diode().endpoints(below, at))
-        self.add(elements.Diode().endpoints(at, above))
+        self.symbol("D", below, at)
+        self.symbol("D", at, above)
         self.add(elements.Dot(radius=0.09).at(at))
         self.pins |= {(ref, "1"): below, (ref, "2"): above, (ref, "3"): at}
         self.net("GND", below, "below")

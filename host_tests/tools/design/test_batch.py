@@ -6,7 +6,6 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pytest import approx
 
 from probebox_tools.design.batch import read_batch
 from probebox_tools.design.sorting import agreeing_sets
@@ -26,8 +25,8 @@ def batch(tmp_path):
 def test_a_batch_sorts_into_the_largest_sets_within_half_an_ohm(answer, batch):
     assert answer("match --within-ohm 0.5", batch(AT_40)) == {
         "sets": [
-            {"names": ["B", "C", "D"], "spread_ohm": approx(0.5)},
-            {"names": ["A", "E"], "spread_ohm": approx(0.3)},
+            {"names": ["B", "C", "D"], "spread_ohm": pytest.approx(0.5)},
+            {"names": ["A", "E"], "spread_ohm": pytest.approx(0.3)},
         ],
         "unmatched": ["F"],
     }
@@ -36,7 +35,7 @@ def test_a_batch_sorts_into_the_largest_sets_within_half_an_ohm(answer, batch):
 def test_a_tolerance_in_kelvin_goes_by_the_slope(answer, batch):
     largest = answer("match --within-k 0.05 --beta 3279", batch(AT_40))["sets"][0]
     assert largest["names"] == ["B", "C", "D"]
-    assert largest["spread_k"] == approx(0.5 / (470 * 3279 / 313.15**2), rel=0.01)
+    assert largest["spread_k"] == pytest.approx(0.5 / (470 * 3279 / 313.15**2), rel=0.01)
 
 
 def test_a_set_agrees_at_every_temperature(answer, batch):
@@ -62,8 +61,8 @@ def test_each_set_is_the_largest_that_trying_all_can_find(rows, tolerance):
 def test_a_common_curve_for_two_is_the_papers_pair(answer, batch):
     result = answer("match --common", batch("name,20 °C,70 °C\nA,1000,200\nB,950,190\n"))
     assert result["thermistors"] == [
-        {"name": "A", "parallel_ohm": approx(22_965, abs=0.5), "series_ohm": None},
-        {"name": "B", "parallel_ohm": None, "series_ohm": approx(8.27, abs=0.005)},
+        {"name": "A", "parallel_ohm": pytest.approx(22_965, abs=0.5), "series_ohm": None},
+        {"name": "B", "parallel_ohm": None, "series_ohm": pytest.approx(8.27, abs=0.005)},
     ]
 
 
@@ -82,7 +81,7 @@ def test_a_batch_reads_the_same_however_it_was_saved(batch, text, encoding):
     read = read_batch(batch(text, encoding))
     assert [each.name for each in read.thermistors] == ["A", "B"]
     assert read.temperatures_c == [20, 70]
-    assert read.ohms() == [approx([1000.5, 200]), approx([950, 190.25])]
+    assert read.ohms() == [pytest.approx([1000.5, 200]), pytest.approx([950, 190.25])]
 
 
 def test_a_workbook_reads_too(tmp_path):

@@ -4,7 +4,6 @@ import math
 from statistics import fmean, stdev
 
 import pytest
-from pytest import approx
 
 from probebox_tools.boxfile import parse_box
 from probebox_tools.design.boards import BOARDS
@@ -57,13 +56,15 @@ def test_each_field_term_is_what_its_cause_does_to_a_reading(celsius):
         "nonlinearity": misreading_mk(celsius, volts=6e-6 * 6.6),
     }
     lines = budget(INSTRUMENT, FIELD, celsius)
-    assert {key: lines[key] for key in expected} == approx(expected, rel=0.01)
+    assert {key: lines[key] for key in expected} == pytest.approx(expected, rel=0.01)
 
 
 def test_precision_is_the_scatter_alone_and_accuracy_is_everything():
     lines = budget(INSTRUMENT, FIELD, 40)
-    assert lines["precision"] == approx(math.hypot(lines["noise"], lines["rounding"]))
-    assert lines["accuracy"] == approx(math.hypot(*(lines[k] for k in lines if k not in TOTALS)))
+    assert lines["precision"] == pytest.approx(math.hypot(lines["noise"], lines["rounding"]))
+    assert lines["accuracy"] == pytest.approx(
+        math.hypot(*(lines[k] for k in lines if k not in TOTALS))
+    )
     assert budget(INSTRUMENT, BENCH, 40)["resistor_tolerance"] == 0
 
 
@@ -82,8 +83,10 @@ def readings_mk(**physics):
 
 def test_the_precision_is_the_simulated_boxs_scatter():
     scatter_mk = stdev(readings_mk(self_heating=False))
-    assert scatter_mk == approx(budget(INSTRUMENT, BENCH, 40)["precision"], rel=0.15)
+    assert scatter_mk == pytest.approx(budget(INSTRUMENT, BENCH, 40)["precision"], rel=0.15)
 
 
 def test_the_self_heating_is_the_simulated_beads():
-    assert fmean(readings_mk(noise=False)) == approx(INSTRUMENT.self_heating_mk(40), rel=0.15)
+    assert fmean(readings_mk(noise=False)) == pytest.approx(
+        INSTRUMENT.self_heating_mk(40), rel=0.15
+    )

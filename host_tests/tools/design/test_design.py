@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from pytest import approx
 
 from host_tests.boxes import victory_ohms
 from probebox_tools.boxfile import load_box
@@ -23,25 +22,25 @@ def beta_ohms(celsius, beta=3279, ohm=469.9, at_k=313):
 
 def test_the_papers_thermistor_gives_the_papers_resistors(answer):
     result = answer(PAPER)
-    assert result["inflection_ohm"] == approx(319.2, abs=0.05)
-    assert result["minimax_ohm"] == approx(333.5, abs=0.1)
+    assert result["inflection_ohm"] == pytest.approx(319.2, abs=0.05)
+    assert result["minimax_ohm"] == pytest.approx(333.5, abs=0.1)
     assert result["standard_ohm"] == 330
-    assert result["inflection_deviation_pct"] == approx(1.87, abs=0.005)
-    assert result["minimax_deviation_pct"] == approx(1.56, abs=0.005)
-    assert result["deviation_pct"] == approx(1.63, abs=0.005)
+    assert result["inflection_deviation_pct"] == pytest.approx(1.87, abs=0.005)
+    assert result["minimax_deviation_pct"] == pytest.approx(1.56, abs=0.005)
+    assert result["deviation_pct"] == pytest.approx(1.63, abs=0.005)
 
 
 def test_the_papers_three_points_give_its_beta(answer):
     points = "--point 307K:577.8 --point 313K:469.9 --point 319K:386.6"
     result = answer(f"design {points} --range 9.85:69.85")
-    assert result["beta_k"] == approx(3279, abs=0.5)
-    assert result["inflection_ohm"] == approx(319.2, abs=0.05)
+    assert result["beta_k"] == pytest.approx(3279, abs=0.5)
+    assert result["inflection_ohm"] == pytest.approx(319.2, abs=0.05)
 
 
 def test_a_box_files_curve_is_straightened_at_its_own_inflection(answer, box_file):
     r2_ohm = answer("design --range 10:70 --box", box_file)["inflection_ohm"]
     cold, centre, hot = (1 / (victory_ohms(celsius) + r2_ohm) for celsius in (39.9, 40, 40.1))
-    assert hot - centre == approx(centre - cold, rel=1e-6)
+    assert hot - centre == pytest.approx(centre - cold, rel=1e-6)
 
 
 @given(st.floats(2000, 5000), st.floats(10, 1e6), st.floats(-30, 100), st.floats(5, 100))
@@ -57,7 +56,7 @@ def test_no_neighbour_beats_the_minimax_resistor(beta, ohm, low_c, span_k):
 def test_the_inflection_rule_is_equation_4_for_any_beta(beta, celsius):
     twice_k = 2 * (celsius + 273.15)
     found = linear.inflection_ohm(sensor.from_beta(beta, (celsius, 1000)), celsius)
-    assert found == approx(1000 * (beta - twice_k) / (beta + twice_k), rel=1e-4)
+    assert found == pytest.approx(1000 * (beta - twice_k) / (beta + twice_k), rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -80,17 +79,17 @@ def test_the_nearest_standard_value(ohm, series, expected):
 def test_the_bridge_balances_where_it_was_asked_to(answer):
     bridge = answer(f"{PAPER} --balance 25 --series E96")["bridge"]
     r1, r2, r3 = (bridge[f"r{n}_ohm"] for n in (1, 2, 3))
-    assert r2 * bridge["exact_r3_ohm"] / r1 == approx(beta_ohms(25))
-    assert r2 * r3 / r1 == approx(beta_ohms(bridge["balance_c"]))
-    assert bridge["balance_c"] == approx(25, abs=0.1)
+    assert r2 * bridge["exact_r3_ohm"] / r1 == pytest.approx(beta_ohms(25))
+    assert r2 * r3 / r1 == pytest.approx(beta_ohms(bridge["balance_c"]))
+    assert bridge["balance_c"] == pytest.approx(25, abs=0.1)
 
 
 def test_the_analogue_meter_reaches_full_scale_at_the_hot_end(answer):
     meter = answer(f"{PAPER} --excitation 1.5 --meter-ohm 100")["analogue_meter"]
     cold_v, hot_v = (1.5 * beta_ohms(c) / (beta_ohms(c) + 330) for c in (9.85, 69.85))
-    assert (cold_v - hot_v) * meter["gain"] / (meter["series_ohm"] + 100) == approx(1e-3)
+    assert (cold_v - hot_v) * meter["gain"] / (meter["series_ohm"] + 100) == pytest.approx(1e-3)
     assert meter["series_ohm"] == 5400  # the paper's 5.5 V "voltmeter"
-    assert meter["null_v"] == approx(0, abs=0.002)
+    assert meter["null_v"] == pytest.approx(0, abs=0.002)
 
 
 @pytest.mark.parametrize(("range_c", "gain"), [("10:70", 2), ("22:26", 4), ("-40:200", 1)])
@@ -132,10 +131,10 @@ def test_into_writes_the_bridge_but_moves_neither_curve_nor_comment(answer, box_
     )
     box = load_box(box_file)
     assert box.bridge.r2_ohm == result["standard_ohm"] != 30036
-    assert box.bridge.ratio == approx(result["bridge"]["ratio"])
+    assert box.bridge.ratio == pytest.approx(result["bridge"]["ratio"])
     assert box.bridge.excitation_v == 2.517
     assert box.settings("bridge")["settle_ms"] == result["board"]["settle_ms"] > 3
-    assert box.thermistor("victory").celsius(victory_ohms(70)) == approx(70, abs=1e-6)
+    assert box.thermistor("victory").celsius(victory_ohms(70)) == pytest.approx(70, abs=1e-6)
     assert "# Ishigaki's table 1" in box_file.read_text(encoding="utf-8")
 
 

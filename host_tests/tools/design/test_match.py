@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from pytest import approx
 
 from host_tests.boxes import box_text, victory_ohms
 from probebox_tools.boxfile import parse_box
@@ -24,8 +23,8 @@ def through(ohm, parallel_ohm, series_ohm):
 
 def test_the_papers_first_example(answer):
     result = answer("match --a 1000,200 --b 950,190")
-    assert result["a"] == {"parallel_ohm": approx(22_965, abs=0.5), "series_ohm": None}
-    assert result["b"] == {"parallel_ohm": None, "series_ohm": approx(8.27, abs=0.005)}
+    assert result["a"] == {"parallel_ohm": pytest.approx(22_965, abs=0.5), "series_ohm": None}
+    assert result["b"] == {"parallel_ohm": None, "series_ohm": pytest.approx(8.27, abs=0.005)}
     assert [round(point["ohms"]) for point in result["curve"]] == [958, 198]
     assert result["standard"]["a"] == {"parallel_ohm": 22_000, "series_ohm": None}
     assert result["standard"]["b"] == {"parallel_ohm": None, "series_ohm": 8.2}
@@ -33,7 +32,7 @@ def test_the_papers_first_example(answer):
 
 def test_the_papers_second_example(answer):
     result = answer("match --a 1000,200 --b 1100,330")
-    assert result["a"] == approx({"parallel_ohm": 30_966, "series_ohm": 131.3}, rel=3e-4)
+    assert result["a"] == pytest.approx({"parallel_ohm": 30_966, "series_ohm": 131.3}, rel=3e-4)
     assert result["b"] == NOTHING
 
 
@@ -41,7 +40,7 @@ def test_the_series_resistor_goes_to_whichever_is_lower_after_shunting(answer):
     """The paper's rule (c) would give it to b, and find it negative."""
     result = answer("match --a 1000,200 --b 990,230")
     assert result["b"] == NOTHING
-    assert [through(ohm, **result["a"]) for ohm in (1000, 200)] == approx([990, 230])
+    assert [through(ohm, **result["a"]) for ohm in (1000, 200)] == pytest.approx([990, 230])
 
 
 def test_an_identical_pair_needs_nothing(answer):
@@ -52,7 +51,7 @@ def test_an_identical_pair_needs_nothing(answer):
 
 def test_equal_swings_need_no_shunt(answer):
     result = answer("match --a 1000.1,200.1 --b 1010.3,210.3")
-    assert result["a"] == {"parallel_ohm": None, "series_ohm": approx(10.2)}
+    assert result["a"] == {"parallel_ohm": None, "series_ohm": pytest.approx(10.2)}
     assert result["b"] == NOTHING
 
 
@@ -63,8 +62,8 @@ def test_the_mismatch_is_the_worst_between_the_two_points(answer, tmp_path):
     a = [through(1000 * fall, 22_965, 0) for fall in falls]
     apart = [abs(ohm - 950 * fall - 8.273) for ohm, fall in zip(a, falls, strict=True)]
     kelvins = [apart[n] / (a[n] - a[n + 1]) / 10 for n in range(500)]
-    assert result["mismatch_ohm"] == approx(max(apart), rel=1e-3)
-    assert result["mismatch_k"] == approx(max(kelvins), rel=0.01)
+    assert result["mismatch_ohm"] == pytest.approx(max(apart), rel=1e-3)
+    assert result["mismatch_k"] == pytest.approx(max(kelvins), rel=0.01)
     with Image.open(tmp_path / "mismatch.png") as picture:
         assert len(picture.getcolors(1 << 24)) > 100
 
@@ -76,7 +75,7 @@ def test_any_batch_agrees_at_both_points_with_positive_resistors(pairs):
     assert all(ohm is None or ohm > 0 for network in networks for ohm in network)
     for column in zip(*pairs, strict=True):
         ohms = [through(ohm, *network) for ohm, network in zip(column, networks, strict=True)]
-        assert max(ohms) == approx(min(ohms), rel=1e-7)
+        assert max(ohms) == pytest.approx(min(ohms), rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +111,7 @@ def test_a_network_is_converted_within_the_limit_of_any_channel(parallel_ohm, se
         share = code / 2**23 + 0.5
         ohm = 1 / (1 / (10_000 * share / (1 - share) - series_ohm) - 1 / parallel_ohm)
         exact = 1 / (math.log(ohm * 2.9941 / 30036) / 4696.2 + 1 / 326.3884) - 303.175
-        assert lookup.convert(code) / 1e6 == approx(exact, abs=0.05e-3)
+        assert lookup.convert(code) / 1e6 == pytest.approx(exact, abs=0.05e-3)
 
 
 def test_a_simulated_box_reads_through_a_network_and_sees_a_break_behind_it():
@@ -127,7 +126,7 @@ def test_a_simulated_box_reads_through_a_network_and_sees_a_break_behind_it():
             world.scene.celsius = celsius
             box.run(200)
             box.plug_usb(True)
-            assert link.read(1)[0]["celsius"] == approx(celsius, abs=0.2e-3)
+            assert link.read(1)[0]["celsius"] == pytest.approx(celsius, abs=0.2e-3)
             box.plug_usb(False)
         box.plug_usb(True)
         for fault in ("open", "short"):
