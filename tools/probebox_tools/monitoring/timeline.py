@@ -29,6 +29,10 @@ class Axis:
     joined: NDArray[np.bool_]  # to the scan before, with no gap between
     dated: bool
 
+    def since(self, start_s: int) -> "Axis":
+        kept = self.seconds >= start_s
+        return Axis(self.scans[kept], self.seconds[kept], self.joined[kept], self.dated)
+
 
 def gaps(history: History) -> list[Gap]:
     found = [Gap(None, scan - 1, scan) for scan in np.flatnonzero(_after_gap(history)).tolist()]

@@ -59,11 +59,12 @@ def forecast(outcome: Outcome) -> Forecast | None:
 def verdict(assessments: Sequence[Assessment]) -> Verdict:
     outcomes = [outcome for assessment in assessments for outcome in assessment.channels]
     worst = max(outcomes, key=rank)
-    if worst.state == CLEAR:
-        headline = f"No alarm. Warmest: {_place(worst)}"
-    else:
-        headline = f"{STATE_NAMES[worst.state].capitalize()}: {_place(worst)}"
     sentences = [*_account(worst), *_others(worst, outcomes)]
+    if worst.state == CLEAR:
+        headline = f"No alarm now. Warmest: {_place(worst)}"
+    else:
+        headline = f"{STATE_NAMES[worst.state].capitalize()}, on {_cause(worst)}: {_place(worst)}"
+    sentences += _worse_before(worst, outcomes)
     for assessment in assessments:
         shown = assessment.history.box_alarm
         if shown is not None and shown != assessment.state:
@@ -81,11 +82,33 @@ def duration(days: float) -> str:
         return f"{max(1, minutes)} min"
     if days < 2:
         return f"{days * 24:.0f} hours"
-    return f"{days:.1f} days" if days < 10 else f"{days:,.0f} days"
+    return f"{round(days, 1 if days < 10 else 0):,g} days"
 
 
 def _place(outcome: Outcome) -> str:
     return f"{outcome.history.label}, {outcome.series.label}"
+
+
+def _cause(outcome: Outcome) -> str:
+    states = {"level": outcome.level, "rise": outcome.rise}
+    causes = [kind for kind, state in states.items() if state == outcome.state]
+    return " and ".join(causes) or "a failed probe"
+
+
+def _worse_before(worst: Outcome, outcomes: list[Outcome]) -> list[str]:
+    raised = ((event, o) for o in outcomes for event in o.events if event.state > worst.state)
+    found = max(
+        raised,
+        key=lambda pair: (pair[0].state, pair[1].history.times_s[pair[0].scan]),
+        default=None,
+    )
+    if found is None:
+        return []
+    event, outcome = found
+    return [
+        f"Earlier in the log: {STATE_NAMES[event.state]}, on {event.kind}, was last raised at "
+        f"{outcome.history.when(event.scan)} by {_place(outcome)}."
+    ]
 
 
 def _account(outcome: Outcome) -> list[str]:
@@ -134,7 +157,8 @@ def _others(worst: Outcome, outcomes: list[Outcome]) -> list[str]:
     sentences = []
     rising = [o for o in others if o.live and o.rise]
     fastest = max(rising, key=lambda o: o.rise_k_per_day or 0, default=None)
-    if fastest and (fastest.rise_k_per_day or 0) > (worst.rise_k_per_day or 0):
+    own_rise = (worst.live and worst.rise_k_per_day) or 0
+    if fastest and round(fastest.rise_k_per_day or 0, 1) > round(own_rise, 1):
         ahead = forecast(fastest)
         sentences.append(
             f"Rising faster: {_place(fastest)}, at {fastest.celsius:z.1f} °C "

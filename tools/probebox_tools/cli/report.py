@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from probebox_tools.cli.log_options import assess_logs, log_options
+from probebox_tools.cli.options import FILE, json_option, note, print_json
+from probebox_tools.errors import InputError
+
+
+@click.command("report")
+@click.option(
+    "-o", "--output", metavar="PAGE", type=FILE, default="report.html", help="Default: report.html."
+)
+@log_options
+@json_option
+def command(output: Path, as_json: bool, **options: Any) -> None:
+    """Write one self-contained HTML page on the logs of one or many boxes.
+
+    It opens with the verdict. Then each string has its depth profile, heat map, trends, alarms,
+    faults and gaps. It reads the same logs as `probebox assess`.
+
+    \b
+    Example:
+      probebox report north.csv south.csv -o site.html
+    """
+    if output.is_file() and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{output}: exists, and is not a page. Give -o a name that ends in .html.")
+    notes = []
+
+    def tell(message: str) -> None:
+        note(message)
+        for log in options["logs"]:  # the page may be sent on, and its reader needs no folders
+            message = message.replace(f"{log}:", f"{log.name}:")
+        notes.append(message)
+
+    assessments = assess_logs(tell, **options)
+
+    from probebox_tools.monitoring.report import write_report
+    from probebox_tools.monitoring.summary import verdict_summary
+    from probebox_tools.monitoring.verdict import verdict
+
+    write_report(assessments, output, notes)
+    found = verdict(assessments)
+    if as_json:
+        print_json({"file": str(output), "verdict": verdict_summary(found)})
+    else:
+        click.echo("\n".join([found.headline, *found.sentences, f"Wrote {output}."]))
