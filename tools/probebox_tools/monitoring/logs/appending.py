@@ -60,7 +60,7 @@ class LogFile:
             write_whole(self.path, header)
             self._end = len(header)
         else:
-            self._write(b"" if self._whole.endswith(b"\n") else b"\r\n")
+            self._write({b"\n": b"", b"\r": b"\n"}.get(self._whole[-1:], b"\r\n"))
 
     def append(self, records: Sequence[Record]) -> None:
         """Returns only once the rows are on the disk."""

@@ -1,0 +1,111 @@
+import base64
+import io
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from host_tests.tools.monitoring.logs import hourly_table, rows_of, write_rows
+from probebox_tools.monitoring.reading import read_logs
+from probebox_tools.monitoring.report import thinning
+from probebox_tools.monitoring.timeline import axis
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(path.read_text(encoding="utf-8").partition("</style>")[2])
+        self.text = " ".join(" ".join(self.texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+@pytest.fixture
+def report(probebox, tmp_path):
+    def page(*logs):
+        result = probebox("report", *logs, "-o", tmp_path / "report.html", "--json")
+        assert result.exit_code == 0, result.stderr
+        assert json.loads(result.stdout)["file"] == str(tmp_path / "report.html")
+        return Page(tmp_path / "report.html")
+
+    return page
+
+
+def test_the_page_opens_with_the_verdict_and_needs_no_other_file(report, log):
+    page = report(log)
+    assert page.text.startswith(
+        "Act, on rise: Test dump, S1, 0.5 m (channel 2) It was 42.0 °C at 2026-03-03 00:00 UTC, "
+        "and rising by 6.0 K/day. At that rate it reaches 55 °C (act) in 2.2 days, on 2026-03-05."
+    )
+    parts = ["Depth profile", "Heat map", "Temperature", "Rate of rise", "Alarms", "Faults", "Gaps"]
+    assert sorted(parts, key=page.text.index) == parts
+    sources = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
+    assert len(sources) == 4
+    for source in sources:
+        picture = base64.b64decode(source.removeprefix("data:image/png;base64,"), validate=True)
+        assert np.asarray(Image.open(io.BytesIO(picture))).std() > 10
+
+
+def test_many_boxes_stand_worst_first(report, log, tmp_path):
+    cool = hourly_table(tmp_path / "cool.csv", 1, T1m=lambda h: 10)
+    hot = hourly_table(tmp_path / "hot.csv", 1, T1m=lambda h: 85)
+    text = report(cool, write_rows(log, rows_of(log)[-1:]), hot).text
+    assert text.startswith("Critical, on level: hot.csv, 1 m (T1m)")
+    listed = text.partition("Every string")[2]
+    assert listed.index("hot.csv") < listed.index("Test dump") < listed.index("cool.csv")
+
+
+def test_alarms_faults_and_gaps_are_listed_from_start_to_end(report, tmp_path):
+    path = hourly_table(
+        tmp_path / "table.csv",
+        [*range(10), *range(14, 20)],
+        A=lambda h: {2: 45, 3: 58, 4: 50}.get(h, 20),
+        B=lambda h: {6: "open", 7: "short", 16: "", 17: ""}.get(h, 20),
+    )
+    text = report(path).text.replace("2026-03-01 ", "")
+    assert "A act Level, up to 58.0 °C act at 03:00 02:00 05:00" in text
+    assert "B watch Probe open, short 06:00 08:00" in text
+    assert "B Blank in 2 scans 16:00 17:00" in text
+    assert "all No scans for 5 hours 09:00 14:00" in text
+
+
+def test_names_from_files_stay_text(report, log, tmp_path):
+    names = ["<script>alert(1)</script>", '"><b onclick=x>', "{{ 7*7 }} $\\frac{ _温度"]
+    write_rows(log, [row | {"box": names[0], "string": names[1]} for row in rows_of(log)[-1:]])
+    table = hourly_table(tmp_path / "a&amp;.csv", 3, **{name: lambda h: 60 for name in names})
+    page = report(log, table)
+    assert all(name in page.text for name in [*names, "a&amp;.csv"])
+    assert not any(tag == "script" or "onclick" in attributes for tag, attributes in page.tags)
+
+
+def test_a_string_with_every_probe_failed_shows_no_temperature(report, log):
+    failed = {"ch1_status": "open", "ch2_status": "short", "ch1_c": "", "ch2_c": ""}
+    page = report(write_rows(log, [row | failed for row in rows_of(log)]))
+    assert page.text.startswith("Watch, on a failed probe")
+    assert "never given a temperature" in page.text
+
+
+def test_the_page_never_replaces_a_log(probebox, log):
+    before = log.read_bytes()
+    assert probebox("report", log, "-o", log).exit_code == 2
+    assert log.read_bytes() == before
+
+
+def test_thinning_keeps_a_lone_peak_and_leaves_a_gap_empty(tmp_path):
+    hours = [*range(3000), *range(4000, 6000)]
+    path = hourly_table(tmp_path / "long.csv", hours, A=lambda h: {777: 90, 778: -5}.get(h, 20))
+    (history,) = read_logs([path], print)
+    celsius = history.channels[0].celsius
+    _, line = thinning.line(axis(history), celsius)
+    _, (band,) = thinning.bands(axis(history), [celsius])
+    assert (np.nanmin(line), np.nanmax(line), np.nanmax(band)) == (-5, 90, 90)
+    for shown in (line, band):
+        assert len(shown) <= 1200
+        assert np.isnan(shown).mean() == pytest.approx(1 / 6, abs=0.005)
