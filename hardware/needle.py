@@ -45,7 +45,7 @@ def simulated_pct() -> list[float]:
 def plot(path: Path) -> None:
     with drawing() as figure:
         axes = figure.subplots()
-        axes.axhspan(-2, 2, color="#f1f3f5", zorder=0, label="The paper's claim, 2 %")
+        axes.hlines((-2, 2), 10, 70, "grey", "dashed", label="The paper's claim, 2 %")
         axes.plot(MARKS_C, original_pct(), label="1972 circuit, calculated")
         axes.plot(MARKS_C, simulated_pct(), "o-", markersize=3, label="This box, simulated")
         axes.set_title("The needle's deviation, with the same thermistors and bridge")

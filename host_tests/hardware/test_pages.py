@@ -31,7 +31,7 @@ def test_the_commands_run_as_written_and_print_what_is_shown(probebox, name, tmp
 
 
 def test_the_card_explains_every_fault_mark_and_notice():
-    card = (DOCS / "operator-card.md").read_text(encoding="utf-8")
+    card = " ".join((DOCS / "operator-card.md").read_text(encoding="utf-8").split())
     words = [*(fault for fault, _ in wording.FAULTS), *wording.MARKS, *wording.NOTICES.values()]
     assert [each for each in words if each not in card] == []
 

@@ -11,7 +11,7 @@ from probebox_tools.curves import ICE_POINT_K
 from probebox_tools.design.matching import Measured
 from probebox_tools.design.sensor import Point, beta_between, check_beta, check_point
 from probebox_tools.errors import InputError
-from probebox_tools.tables.grid import Grid, Row, is_number, read_grid
+from probebox_tools.tables.grid import Grid, Row, is_missing, is_number, read_grid
 
 MOST_THERMISTORS = 1000
 MOST_TEMPERATURES = 5
@@ -116,17 +116,23 @@ def _column(index: int, heading: str, bare: bool) -> _Column | None:
     return _Column(round(celsius, 6), index, 1000 if unit and unit[1] else 1)
 
 
+def _holds_units(row: Row) -> bool:
+    cells = (cell.lower().strip("()[]") for cell in row.cells)
+    return all(_UNIT.fullmatch(cell) or is_missing(cell) or "unit" in cell for cell in cells)
+
+
 def _find_header(grid: Grid) -> tuple[Row, list[_Column], list[Row]]:
     """The first row that names temperatures and has resistances below, and the rows after it."""
     for at, row in enumerate(grid.rows[:-1][:_MOST_TITLE_ROWS], 1):
         below = grid.rows[at:]
         bare = bool(_NAMES.fullmatch(row.cells[0].lower())) and not re.search(r"\d", row.cells[0])
         columns = sorted(filter(None, (_column(n, cell, bare) for n, cell in enumerate(row.cells))))
-        units = [_UNIT.fullmatch(below[0].cell(c.index).lower().strip("()[]")) for c in columns]
-        if columns and all(units):
+        if _holds_units(below[0]):
             columns = [
-                replace(column, ohms_a_unit=1000) if unit and unit[1] else column
-                for column, unit in zip(columns, units, strict=True)
+                replace(column, ohms_a_unit=1000)
+                if "k" in below[0].cell(column.index).lower()
+                else column
+                for column in columns
             ]
             below = below[1:]
         if below and any(is_number(below[0].cell(column.index)) for column in columns):
