@@ -1,0 +1,106 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from probebox_tools.cli.options import print_table, shown
+from probebox_tools.errors import InputError
+from probebox_tools.files import write_whole
+
+if TYPE_CHECKING:
+    from probebox_tools.demo.month import Month
+    from probebox_tools.demo.site import Site
+    from probebox_tools.demo.tour import Stop
+
+_FIRST_DAY, _TODAY = 24, 26  # at the panel: time enough for the box to know the rate of rise
+
+
+@click.command("demo")
+@click.option(
+    "-o",
+    "--output",
+    "folder",
+    metavar="FOLDER",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="probebox-demo",
+    show_default=True,
+    help="Where the picture, the log and the report go.",
+)
+def command(folder: Path) -> None:
+    """Work the front panel of a simulated box, on a dump with a hot spot.
+
+    Without a terminal, it steps through the depths by itself. Either way it also logs a month in
+    which the hot spot grows, downloads the log and writes the report.
+
+    \b
+    Example:
+      probebox demo
+    """
+    from probebox_tools.demo import face, live, month, picture, site, tour
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made: {error.strerror}. Give another -o.") from None
+    files = panel, box_file, log, report = [
+        folder / f"demo-{name}" for name in ("panel.png", "box.toml", "log.csv", "report.html")
+    ]
+    write_whole(box_file, site.BOX_FILE)
+    with site.calibrated_box(_FIRST_DAY, _TODAY) as here, month.running(log, report) as job:
+        here.leave_for(_TODAY - _FIRST_DAY)
+        if live.at_a_terminal():
+            live.operate(here, job.status)
+            last_seen = face.Face.of(here.box, here.setup)
+        else:
+            stops = tour.tour(here)
+            _print_tour(here, stops)
+            last_seen = max(stops, key=lambda stop: stop.celsius).face
+        write_whole(panel, picture.panel_png(last_seen))
+        click.echo("Simulating a month in which the hot spot grows...")
+        _print_month(job.result())
+    for title, path in zip(("Panel", "Box file", "Log", "Report"), files, strict=True):
+        click.echo(f"{title:<10}{path}")
+
+
+def _print_tour(site: "Site", stops: "list[Stop]") -> None:
+    click.echo(
+        f"Pushed a calibration to a simulated box: {site.proof.conversions} test conversions "
+        f"match,\nwithin {site.proof.worst_mk:.3f} mK of the formula. Stepping down the string:\n"
+    )
+    print_table(
+        ["channel", "depth m", "box °C", "true °C", "error mK", "needle °C"],
+        (
+            [
+                str(stop.channel),
+                shown(stop.depth_m, 1),
+                shown(stop.celsius, 3),
+                shown(stop.true_celsius, 3),
+                shown((stop.celsius - stop.true_celsius) * 1000, 1, "+"),
+                shown(stop.face.needle_c(), 1),
+            ]
+            for stop in stops
+        ),
+    )
+    click.echo()
+
+
+def _print_month(month: "Month") -> None:
+    click.echo(f"Downloaded {month.scans} scans. The first alarm of each kind:\n")
+    print_table(
+        ["day", "depth m", "°C", "K/day", "alarm"],
+        (
+            [
+                shown(alarm.day, 1),
+                shown(alarm.depth_m, 1),
+                shown(alarm.celsius, 1),
+                shown(alarm.rise_k_per_day, 1, "+"),
+                f"{alarm.kind}: {alarm.state}",
+            ]
+            for alarm in month.alarms
+        ),
+        text_columns=1,
+    )
+    days = {(alarm.kind, alarm.state): alarm.day for alarm in month.alarms}
+    warning_days = days["level", "act"] - days["rise", "watch"]
+    click.echo(f"\nThe rise alarm came {warning_days:.1f} days before the 55 °C one.")
+    click.echo(click.wrap_text(f"The report's verdict: {month.verdict}") + "\n")
