@@ -11,6 +11,7 @@ Field = Callable[[str, Any], Any]  # (key, value) → the value, cleaned
 
 _AS_PRINTED = re.compile(r"\s*[x×*·]\s*10\s*\^?\s*([-+]?\d+)$")  # 1.129 × 10^-3
 _TYPESET = str.maketrans("−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "---+0123456789")
+_SPACES_AND_JOINERS = re.compile("[\xa0\u202f\u3000\u200c\u200d]")
 _MOST_DIGITS = 40
 
 
@@ -87,6 +88,16 @@ def integer(low: int, high: int) -> Field:
     return check
 
 
+def version(newest: int) -> Field:
+    def check(key: str, value: Any) -> int:
+        written: int = integer(1, 1_000_000)(key, value)
+        if written > newest:
+            raise Fault(f"{key} is {written}, and this release reads {newest}. Update probebox.")
+        return written
+
+    return check
+
+
 def choice(*options: str | int) -> Field:
     def check(key: str, value: Any) -> str | int:
         for option in options:
@@ -102,7 +113,7 @@ def choice(*options: str | int) -> Field:
 def name(key: str, value: Any) -> str:
     if not isinstance(value, str) or not value.strip():
         raise Fault(f'{key} must be text in quotes, such as "N1".')
-    if not value.replace("\xa0", " ").isprintable():
+    if not _SPACES_AND_JOINERS.sub(" ", value).isprintable():
         raise Fault(f"{key} {value!r} holds a tab, a line break or another control character.")
     if len(value.encode()) > 64:
         raise Fault(f"{key} is too long. Keep it to 64 plain letters, fewer with accents.")
@@ -152,7 +163,9 @@ def check_keys(
             raise Fault(f"{key} is not a key here. {suggestion(key, fields)}")
     for key in required:
         if key not in keys:
-            raise Fault(f"{key} is missing. Add it.")
+            raise Fault(
+                f"{key} is missing. Add it: the file that `probebox init` writes shows how."
+            )
     return {key: fields[key](key, value) for key, value in keys.items()}
 
 

@@ -58,5 +58,7 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
         cure = next((cure for slip, cure in _SLIPS if re.search(slip, line.split("#")[0])), "")
+        if re.search("overwrite|twice|Duplicate", str(error)):
+            cure = "A key or a heading stands twice. Remove one."
         shown = f"\n  {line[:100]!r}" if line else ""
         raise InputError(f"{source}: is not valid TOML: {error}. {cure}".strip() + shown) from None

@@ -148,6 +148,14 @@ def warnings(box: Box) -> Iterator[str]:
                         "Copy it in full, with its exponent."
                     )
     for string in box.strings:
+        bare = [
+            str(n) for n, channel in string.channels.items() if "series_ohm" not in channel.keys
+        ]
+        if bare and "reference" not in box.document:
+            yield (
+                f"string {string.name}: no series_ohm on input {', '.join(bare)}. The switch and "
+                "the cable then count as thermistor, and it reads too cold."
+            )
         for channel in string.channels.values():
             yield from _blind_spots(box, string.name, channel)
 

@@ -59,47 +59,41 @@ _LIMITS = {
     "hysteresis_k_per_day": number(0, 100),
 }
 
-SECTIONS: dict[str, Field] = {
-    "bridge": table(
-        {
-            "r2_ohm": OHMS,
-            "ratio": number(0.01, 100),
-            "excitation_v": number(0.1, 5.5),
-            "gain": choice(1, 2, 4),
-            "mains_hz": choice(50, 60),
-            "settle_ms": integer(1, 1000),
-        },
-        required=("r2_ohm", "ratio", "excitation_v"),
-    ),
-    "reference": table(
-        {"input": _INPUT, "ohm": number(0, 1e6), "switch_ohm": interval(number(-1000, 1000))},
-        required=("input",),
-    ),
-    "display": table(
-        {"unit": choice("C", "F"), "decimals": integer(1, 3), "idle_s": integer(0, 86_400)}
-    ),
-    "meter": table(
-        {
-            "low_c": CELSIUS,
-            "high_c": CELSIUS,
-            "zero_pct": number(4, 50),
-            "span_pct": number(10, 96),
-            "correction_pct": series(number(-10, 10), 0, 33),
-        }
-    ),
-    "battery": table({"empty_v": number(1.8, 5.5), "full_v": number(1.8, 5.5)}),
-    "log": table({"mode": choice("fixed", "carried"), "interval_s": integer(10, 86_400)}),
-    "alarm": table(_LIMITS | {"output_from": choice("watch", "act", "critical")}),
-    "modbus": table(
-        {
-            "address": integer(1, 247),
-            "baud": choice(1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200),
-            "parity": choice("even", "odd", "none"),
-        }
-    ),
+SECTION_KEYS: dict[str, dict[str, Field]] = {
+    "bridge": {
+        "r2_ohm": OHMS,
+        "ratio": number(0.01, 100),
+        "excitation_v": number(0.1, 5.5),
+        "gain": choice(1, 2, 4),
+        "mains_hz": choice(50, 60),
+        "settle_ms": integer(1, 1000),
+    },
+    "reference": {
+        "input": _INPUT,
+        "ohm": number(0, 1e6),
+        "switch_ohm": interval(number(-1000, 1000)),
+    },
+    "display": {"unit": choice("C", "F"), "decimals": integer(1, 3), "idle_s": integer(0, 86_400)},
+    "meter": {
+        "low_c": CELSIUS,
+        "high_c": CELSIUS,
+        "zero_pct": number(4, 50),
+        "span_pct": number(10, 96),
+        "correction_pct": series(number(-10, 10), 0, 33),
+    },
+    "battery": {"empty_v": number(1.8, 5.5), "full_v": number(1.8, 5.5)},
+    "log": {"mode": choice("fixed", "carried"), "interval_s": integer(10, 86_400)},
+    "alarm": _LIMITS | {"output_from": choice("watch", "act", "critical")},
+    "modbus": {
+        "address": integer(1, 247),
+        "baud": choice(1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200),
+        "parity": choice("even", "odd", "none"),
+    },
 }
+_REQUIRED = {"bridge": ("r2_ohm", "ratio", "excitation_v"), "reference": ("input",)}
+SECTIONS = {name: table(keys, _REQUIRED.get(name, ())) for name, keys in SECTION_KEYS.items()}
 
-_CHANNEL = {
+CHANNEL_KEYS = {
     "input": _INPUT,
     "depth_m": number(-100, 1000),
     "thermistor": fields.name,
@@ -108,24 +102,32 @@ _CHANNEL = {
     "alarm": table(_LIMITS),
 }
 
+# What any model may have beside its constants and their drift.
+THERMISTOR_KEYS = {
+    "model": choice(*MODELS),
+    "range_c": interval(CELSIUS),
+    "calibrated": fields.date,
+    "dissipation_mw_per_k": number(0.01, 1000),
+    "lag_s": series(_ANY, 1, 4),
+}
+
 
 def _thermistor(keys: Any) -> dict[str, Any]:
     if not isinstance(keys, dict):
         raise Fault("must be a table, headed [thermistor.NAME].")
     if "model" not in keys:
         raise Fault(f"model is missing. Add one of: {', '.join(MODELS)}.")
-    model = choice(*MODELS)
-    constants, required = CONSTANTS[model("model", keys["model"])]
-    drift = {key: series(_ANY, 1, 3) for key in constants if key in keys}
-    others = {
-        "model": model,
-        "range_c": interval(CELSIUS),
-        "calibrated": fields.date,
-        "dissipation_mw_per_k": number(0.01, 1000),
-        "lag_s": series(_ANY, 1, 4),
-        "drift": table(drift | {"since": fields.date}, required=("since",)),
-    }
-    return check_keys(keys, constants | others, required)
+    model = THERMISTOR_KEYS["model"]("model", keys["model"])
+    constants, required = CONSTANTS[model]
+    for key in keys:
+        if key not in constants and (owners := [m for m in MODELS if key in CONSTANTS[m][0]]):
+            raise Fault(
+                f"{key} is no constant of the {model} model. "
+                f"Remove it, or set model to {' or '.join(owners)}."
+            )
+    terms = {key: series(_ANY, 1, 3) for key in constants if key in keys}
+    drift = table(terms | {"since": fields.date}, required=("since",))
+    return check_keys(keys, constants | THERMISTOR_KEYS | {"drift": drift}, required)
 
 
 def _thermistors(key: str, value: Any) -> dict[str, Any]:
@@ -143,7 +145,7 @@ def _thermistors(key: str, value: Any) -> dict[str, Any]:
 def _channels(key: str, value: Any) -> list[dict[str, Any]]:
     if not isinstance(value, list) or not 1 <= len(value) <= MOST_CHANNELS:
         raise Fault(f"{key} must list 1 to {MOST_CHANNELS} channels.")
-    channel = table(_CHANNEL, required=("input", "depth_m", "thermistor"))
+    channel = table(CHANNEL_KEYS, required=("input", "depth_m", "thermistor"))
     return [channel(f"{key} entry {n}", keys) for n, keys in enumerate(value, 1)]
 
 
@@ -157,15 +159,26 @@ def _strings(key: str, value: Any) -> list[dict[str, Any]]:
     ]
 
 
+def _check_headings(document: dict[str, Any]) -> None:
+    """A key that lacks its heading, or stands under another."""
+    homes = {key: name for name, keys in SECTION_KEYS.items() for key in keys}
+    tables = {f"{name}: ": document.get(name) for name in SECTION_KEYS} | {"": document}
+    for place, keys in tables.items():
+        for key in keys if isinstance(keys, dict) else ():
+            if key in homes and place != f"{homes[key]}: ":
+                raise Fault(f"{place}{key} is not a key here. Put it under [{homes[key]}].")
+
+
 def check_document(document: dict[str, Any]) -> dict[str, Any]:
     """The document with every key known and every value in bounds. Numbers become Decimals."""
-    written = integer(1, 1_000_000)("format", document.get("format", FORMAT))
-    if written > FORMAT:
-        raise Fault(f"is format {written}, and this release reads up to {FORMAT}. Update probebox.")
+    if not document:
+        raise Fault("is empty. `probebox init` writes a box file to start from.")
     top = {
-        "format": integer(1, FORMAT),
+        "format": fields.version(FORMAT),
         "name": fields.name,
         "thermistor": _thermistors,
         "string": _strings,
     }
+    top["format"]("format", document.get("format", FORMAT))  # A newer format may have new keys.
+    _check_headings(document)
     return check_keys(document, top | SECTIONS, ("name", "bridge", "thermistor", "string"))

@@ -25,7 +25,7 @@ ohm = 0
 """,
 }
 _SERIES = {
-    "pico_ads1220": ("the switch (about 6 Ω) plus the cable", 6.5),
+    "pico_ads1220": ("the switch and its protection resistor (about 16 Ω), plus the cable", 16.5),
     "pico_ads1115": ("the cable, plus this input's switch less the reference input's", 0.5),
 }
 
@@ -84,8 +84,6 @@ act_k_per_day = 5
 
 def starter(board: str) -> str:
     series, series_ohm = _SERIES[board]
-    channels = "".join(
-        f'  {{ input = {n}, depth_m = {n / 2}, thermistor = "ntc10k", series_ohm = {series_ohm} }},\n'
-        for n in range(1, 9)
-    )
+    rest = f'thermistor = "ntc10k", series_ohm = {series_ohm}'
+    channels = "".join(f"  {{ input = {n}, depth_m = {n / 2}, {rest} }},\n" for n in range(1, 9))
     return _TEXT.format(bridge=_BRIDGES[board], series=series, channels=channels)

@@ -1,10 +1,13 @@
 """The `probebox` command. Each subcommand is the `command` of the module of its name."""
 
+import difflib
 import io
+import re
 import sys
 from importlib import import_module
 
 import click
+from click.shell_completion import CompletionItem
 
 from probebox import __version__
 from probebox_tools.errors import InputError, JobError
@@ -44,17 +47,32 @@ _COMMANDS = {
         "match": "Match thermistors by sorting or with resistors.",
     },
 }
+_SUMMARIES = {name: summary for group in _COMMANDS.values() for name, summary in group.items()}
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # A message may quote a user's file.
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return [name for group in _COMMANDS.values() for name in group]
+        return list(_SUMMARIES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
+        if cmd_name not in _SUMMARIES:
             return None
         command: click.Command = import_module(f"{__name__}.{cmd_name}").command
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in _SUMMARIES and not ctx.resilient_parsing:
+            for close in difflib.get_close_matches(args[0].lower(), _SUMMARIES, n=1):
+                ctx.fail(f"No such command {args[0]!r}. Did you mean {close}?")
+        return super().resolve_command(ctx, args)
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        names = [name for name in _SUMMARIES if name.startswith(incomplete)]
+        options = click.Command.shell_complete(self, ctx, incomplete)
+        return [CompletionItem(name, help=_SUMMARIES[name]) for name in names] + options
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, group in _COMMANDS.items():
@@ -68,7 +86,7 @@ class _Commands(click.Group):
         try:
             super().invoke(ctx)
         except (InputError, JobError) as error:
-            click.echo(str(error), err=True)
+            click.echo(_CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(error)), err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
 

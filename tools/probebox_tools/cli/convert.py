@@ -8,7 +8,7 @@ import click
 
 from probebox.thermometry import reading
 from probebox_tools.boxfile import Box, Channel, load_box
-from probebox_tools.cli.options import FILE, json_option, print_json, print_table, shown
+from probebox_tools.cli.options import FILE, json_option, note, print_json, print_table, shown
 from probebox_tools.errors import InputError
 from probebox_tools.files import decode_unicode
 
@@ -75,6 +75,8 @@ def command(
 
 
 def _standard_input() -> list[tuple[str, str]]:
+    if sys.stdin.isatty():
+        note("Type one value a line, then Ctrl-D (on Windows, Ctrl-Z and Enter).")
     try:
         lines = decode_unicode(sys.stdin.buffer.read()).split("\n")
     except UnicodeDecodeError:

@@ -9,6 +9,7 @@ from probebox_tools.boxfile.rules import warnings
 from probebox_tools.cli.options import FILE, json_option, note, port_option, print_json
 from probebox_tools.errors import JobError
 from probebox_tools.link import connect, pushing
+from probebox_tools.link.ports import sim_folder
 
 
 @click.command("push")
@@ -46,6 +47,14 @@ def command(path: Path, dry_run: bool, port: str | None, as_json: bool) -> None:
             say(
                 f"Pushed and proved: {proof.conversions} test conversions on the box match, "
                 f"within {proof.worst_mk:.3f} mK of the formula."
+            )
+    if folder := sim_folder(port):
+        from probebox_tools.sim.folder import built_otherwise
+
+        if built := built_otherwise(folder, box):
+            note(
+                f"The simulated resistors and thermistors are still those of {built}. "
+                "Delete that file to rebuild them as pushed."
             )
     if as_json:
         print_json(result)

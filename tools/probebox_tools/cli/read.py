@@ -14,6 +14,7 @@ from probebox_tools.cli.options import (
     print_table,
     shown,
 )
+from probebox_tools.errors import InputError, JobError
 from probebox_tools.link import Link, connect
 
 
@@ -52,13 +53,23 @@ def command(
         for n in range(count or 1) if count or not watch else itertools.count():
             _wait_until(link, started + n * every, box_started + n * every)
             seconds = round(link.seconds() - box_started, 3)
-            readings = link.read(channel)
+            readings = _read(link, channel)
             if as_json:
                 collected += [reading | {"seconds": seconds} for reading in readings]
             else:
                 _show(readings, time.strftime("%H:%M:%S") if watch else "")
     if as_json:
         print_json(collected)
+
+
+def _read(link: Link, channel: int | None) -> list[dict[str, Any]]:
+    try:
+        return link.read(channel)
+    except JobError as error:
+        if "no such channel" not in str(error):
+            raise
+    has = ", ".join(str(reading["channel"]) for reading in link.read())
+    raise InputError(f"{link.name}: the string has no channel {channel}. It has {has}.")
 
 
 def _wait_until(link: Link, our_s: float, box_s: float) -> None:

@@ -53,8 +53,9 @@ def prove(link: Link, box: Box) -> Proof:
                 where = f"{link.name}: string {string.name}, input {number}, code {code}"
                 if result != (expected := lookup.convert(code)):
                     raise JobError(
-                        f"{where}: the box gives {_words(result)}, the box file {_words(expected)}. "
-                        "Do not trust its readings. Run `probebox install`, and push again."
+                        f"{where}: the box gives {_words(result)}, the box file "
+                        f"{_words(expected)}. Do not trust its readings. "
+                        "Run `probebox install`, and push again."
                     )
                 proof.conversions += 1
                 if lookup.read(code).microdegrees is None:

@@ -11,7 +11,7 @@ import filelock
 
 from probebox.storage.setup import MAIN
 from probebox_tools import sources
-from probebox_tools.boxfile import stored
+from probebox_tools.boxfile import Box, load_box, stored
 from probebox_tools.boxfile.editing import to_toml
 from probebox_tools.errors import InputError, JobError
 from probebox_tools.files import write_whole
@@ -37,17 +37,13 @@ class FolderBox(SimulatedBox):
         self._world_text: bytes | None = None
         if not self._world_path.exists():
             write_whole(self._world_path, world_file.STARTER)
-        try:
-            state = json.loads((folder / "time.json").read_bytes())
-            seconds = state["seconds"] + max(0.0, time.time() - state["saved_unix_s"])
-            clock_ahead_s = float(state["clock_ahead_s"] or math.nan)
-        except (OSError, ValueError, KeyError, TypeError):
-            seconds, clock_ahead_s = 0.0, math.nan
+        seconds, clock_ahead_s = _saved_time(folder / "time.json")
         board = folder / BOARD if (folder / BOARD).exists() else sources.DEFAULT_BOARD
         super().__init__(World(), board, self._flash, seconds)
         if math.isfinite(clock_ahead_s):
             self.hardware.clock.set(seconds + clock_ahead_s)
         self._flash.renamed = self._build  # A push ends in a rename, and its first scan follows.
+        self._build()
         self._follow_world()
 
     def run(self, seconds: float, until_line: bool = False) -> None:
@@ -70,7 +66,7 @@ class FolderBox(SimulatedBox):
         if MAIN in self._flash.files and not path.exists():
             try:
                 box = stored.unpack(self._flash.files[MAIN], str(path))
-            except ValueError:
+            except (ValueError, InputError):
                 return
             write_whole(path, to_toml(box))
             self._world_text = None
@@ -86,6 +82,26 @@ class FolderBox(SimulatedBox):
             switch = switch_of(self.hardware.pins)
             world = world_file.load_world(self._world_path, switch)
             self.hardware.circuit.world = world
+
+
+def _saved_time(path: Path) -> tuple[float, float]:
+    """The world's time now, and how far the clock chip is ahead of it: NaN if it has stopped."""
+    try:
+        state = json.loads(path.read_bytes())
+        if state["format"] > _FORMAT:
+            raise InputError(f"{path}: a newer release wrote it. Update probebox.")
+        seconds = state["seconds"] + max(0.0, time.time() - state["saved_unix_s"])
+        return seconds, float(state["clock_ahead_s"] or math.nan)
+    except (OSError, ValueError, KeyError, TypeError):
+        return 0.0, math.nan
+
+
+def built_otherwise(folder: Path, box: Box) -> Path | None:
+    """The file that this folder's hardware follows, if `box` describes other hardware."""
+    path = folder / world_file.BUILT
+    built = load_box(path).document if path.exists() else box.document
+    parts = ("bridge", "reference", "thermistor", "string")
+    return path if any(built.get(part) != box.document.get(part) for part in parts) else None
 
 
 def served_url(folder: Path) -> str | None:

@@ -1,4 +1,4 @@
-"""Serving a simulated box in real time: its console on a socket, its RS-485 on a pseudo-terminal."""
+"""A simulated box in real time: its console on a socket, its RS-485 on a pseudo-terminal."""
 
 import contextlib
 import os

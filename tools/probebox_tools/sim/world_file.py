@@ -17,7 +17,7 @@ STARTER = f"""\
 format = 1
 
 # The resistors and thermistors are those of this box file. The first push writes it; later pushes
-# leave it, as they would leave real hardware. Delete it to build the box anew from the next push.
+# leave it, as they would leave real hardware. Delete it to rebuild the box as it was last pushed.
 built_as = "{BUILT}"
 # string = "S1"           # the string that is plugged in; the first, if not given
 # table = "maker.csv"     # thermistors follow this table of °C and Ω instead of their curves
@@ -55,7 +55,7 @@ def _wiring(key: str, value: Any) -> Any:
 
 
 _KEYS = {
-    "format": fields.integer(1, 1),
+    "format": fields.version(1),
     "built_as": _text,
     "string": _text,
     "table": _text,
@@ -97,18 +97,13 @@ def load_world(path: Path, switch: str) -> World:
     for name, wiring in keys.get("input", {}).items():
         probe = world.probes.get(int(name), Probe(1e9))
         change = {"fault": wiring} if isinstance(wiring, str) else {"ohms": float(wiring)}
-        world.probes[int(name)] = dataclasses.replace(probe, **change)  # type: ignore[arg-type]
+        world.probes[int(name)] = dataclasses.replace(probe, **change)
     return world
 
 
 def read_resistance_table(path: Path) -> ResistanceTable:
-    """From the rows of a file that start with two numbers: °C, then Ω."""
-    from probebox_tools.tables.cells import is_number
-    from probebox_tools.tables.grid import read_grid
+    """Any table that `probebox fit` reads with no options."""
+    from probebox_tools.tables.curve_file import Hints, read_curve
 
-    grid = read_grid(path)
-    rows = [row for row in grid.rows if len(row.cells) > 1 and all(map(is_number, row.cells[:2]))]
-    try:
-        return ResistanceTable((grid.number(row, 0) or 0, grid.number(row, 1) or 0) for row in rows)
-    except (ValueError, ZeroDivisionError):
-        raise InputError(f"{path}: needs two rows or more, each with °C and then Ω.") from None
+    points = read_curve(path, Hints())
+    return ResistanceTable(zip(points.celsius.tolist(), points.ohms.tolist(), strict=True))
