@@ -84,6 +84,12 @@ def test_a_hot_sensor_that_goes_blank_stays_the_worst_and_gets_no_forecast(probe
     assert (verdict["time"], verdict["days_to_limit"]) == ("2026-03-02T15:00:00", None)
 
 
+def test_a_sensor_lost_in_alarm_is_named_beside_a_worse_one(probebox, table):
+    path = table(9, A=lambda h: 60, B=lambda h: 50 if h < 4 else "open")
+    text = assessed(probebox, path)["verdict"]["text"]
+    assert "Lost while in alarm: table.csv, B, last read as 50.0 °C at 2026-03-01 03:00." in text
+
+
 def test_missing_rows_are_a_gap_but_a_new_schedule_is_not(probebox, table):
     hours = [*range(30), *range(31, 60), *range(60, 400, 12)]
     gaps = assessed(probebox, table(hours, A=lambda h: 20))["gaps"]

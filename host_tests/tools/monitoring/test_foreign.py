@@ -150,8 +150,8 @@ def test_a_depth_comes_from_the_name(name, metres):
 
 
 def test_other_quantities_are_not_taken_for_temperatures(read):
-    header = "time,RECORD,BattV,RH (%),VWC_50cm,CO_ppm,T50cm,probe 2"
-    (history,) = read(days(header, "1,12.6,88,41,95,20,21", "2,12.5,90,42,99,20,22"))
+    header = "time,#,BattV,RH (%),VWC_50cm,CO_ppm,pH,T50cm,probe 2"
+    (history,) = read(days(header, "91,12.6,88,41,95,7,20,21", "92,12.5,90,42,99,7,20,22"))
     assert list(values(history)) == ["T50cm", "probe 2"]
 
 
@@ -173,6 +173,12 @@ def test_fahrenheit_and_kelvin_are_converted_and_never_guessed(read):
 def test_a_loggers_marks_for_no_value_are_gaps(read):
     (history,) = read(days("time,T1m", "20", "-9999", "NAN", "", "7999", "999.9", "err", "21"))
     assert values(history) == {"T1m": [20, *[None] * 6, 21]}
+
+
+def test_a_short_last_row_counts_only_if_its_line_was_finished(read):
+    text = days("time,T1m,T2m", "70.5,20", "71.5,20", "7")
+    assert values(read(text)[0])["T1m"] == [70.5, 71.5]
+    assert values(read(text + "2.5\n")[0])["T1m"] == [70.5, 71.5, 72.5]
 
 
 def test_a_campbell_file_is_read_by_its_units(read):

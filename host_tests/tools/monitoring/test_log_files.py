@@ -74,6 +74,20 @@ def test_a_log_that_a_german_spreadsheet_saved_again_reads_the_same(probebox, lo
     assert assessed(probebox, path, "--dates", "dmy") == assessed(probebox, log)
 
 
+def test_a_log_with_tidied_names_and_numbers_and_a_total_reads_the_same(probebox, log):
+    saved = [{k.replace("_", " ").title(): v for k, v in row.items()} for row in rows_of(log)]
+    for row in saved:
+        row.update({"Record": row["Record"] + ".0", "Log Id": f"{int(row['Log Id']):,}"})
+    path = write_rows(log.with_name("saved.csv"), [*saved, saved[0] | {"Time Utc": "Total"}])
+    assert assessed(probebox, path) == assessed(probebox, log)
+
+
+def test_a_log_that_has_lost_a_column_is_read_as_a_table_with_a_warning(probebox, log):
+    kept = [{k: v for k, v in row.items() if k != "flags"} for row in rows_of(log)]
+    assert "has lost its column flags" in probebox("assess", write_rows(log, kept)).stderr
+    assert [c["channel"] for c in assessed(probebox, log)["channels"]] == ["ch1_c", "ch2_c"]
+
+
 def test_a_log_saved_as_a_workbook_reads_the_same(probebox, log):
     book = openpyxl.Workbook()
     for row in csv.reader(log.read_text().splitlines()):

@@ -167,6 +167,12 @@ def _others(worst: Outcome, outcomes: list[Outcome]) -> list[str]:
     hottest = max((o for o in others if o.live), key=lambda o: o.celsius or 0, default=None)
     if hottest and not (worst.live and (worst.celsius or 0) >= (hottest.celsius or 0)):
         sentences.append(f"Hottest at its last scan: {_place(hottest)}, {hottest.celsius:z.1f} °C.")
+    lost = max((o for o in others if not o.live and (o.level or o.rise)), key=rank, default=None)
+    if lost and lost.last_read is not None:
+        sentences.append(
+            f"Lost while in alarm: {_place(lost)}, last read as {lost.celsius:z.1f} °C at "
+            f"{lost.history.when(lost.last_read)}."
+        )
     if alarmed := sum(o.state > CLEAR for o in others):
         sentences.append(f"Other channels in alarm: {alarmed} of {len(others)}.")
     if silent := sum(not o.live for o in others):

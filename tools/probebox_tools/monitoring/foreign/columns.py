@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -126,7 +127,7 @@ def _number(cell: str) -> float:
     try:
         value = math.nan if "_" in cell else float(cell)
     except ValueError:
-        value = min(readings(cell).values(), key=abs, default=math.nan)
+        value = min(readings(normalize("NFKC", cell)).values(), key=abs, default=math.nan)
     return value if math.isfinite(value) else math.nan
 
 

@@ -106,6 +106,8 @@ def read_times(grid: Grid, rows: Sequence[Row], cells: Sequence[str], ask: AskOr
         return Times([], False, "")
     for row, cell, stamp in zip(rows, cells, stamps, strict=True):
         if stamp.utc != stamps[0].utc:
+            if not is_time(cell):
+                raise _not_a_time(grid, row, cell)
             raise InputError(
                 f"{grid.place(row)}: {cell[:40]!r} and {cells[0][:40]!r} cannot be compared, as "
                 "only one gives its offset from UTC. Write all the times one way."

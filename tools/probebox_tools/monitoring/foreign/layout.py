@@ -58,7 +58,7 @@ def find_layout(grid: Grid) -> Layout:
         else:
             body.append(row)
             times.append(time)
-    names = _distinct([header.cell(n).lstrip("# ") for n in range(width)])
+    names = _distinct([re.sub(r"^#+\s*(?=\S)", "", header.cell(n)) for n in range(width)])
     return Layout(names, [units.cell(n) for n in range(width)], columns, body, times, skipped)
 
 

@@ -16,7 +16,7 @@ _DEGREES = (
     r"(?:[°º˚*\ufffd]|(?<![a-z])deg(?:rees?)?)[ _.]?{0}(?![a-z])|[(\[]\s*{0}\s*[)\]]|/\s*{0}$"
 )
 _LAST_LETTER = re.compile(r"(?:[ _,-]|(?<=temp))([a-z])(?:_avg)?$", re.IGNORECASE)
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|%|Ω")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|%|Ω|^#$")
 _TEMPERATURE = re.compile(r"te?mp|therm|^t(?:s|c|soil|air)?(?![a-z])", re.IGNORECASE)
 _NEVER = re.compile(
     r"std|stdev|sd|flags?|qc|quality|status|count|depth|ohms?|kohm|Ω|rate|delta|diff|%|percent|pct"
@@ -25,11 +25,12 @@ _NEVER = re.compile(
 _NOT_UNLESS_SAID = re.compile(
     r"record|rec|rn|id|index|idx|no|nr|num|number|row|serial|unnamed|seq|scan|version|calibration"
     r"|bat|batt|battery|vbat|vbatt|vcc|vsys|current|rssi|snr|signal|wind|ws|wd|speed|dir|direction"
-    r"|rain|rainfall|precip|precipitation|radiation|solar|lux|flux|flow|press|baro|co|oxygen|ec|ph"
+    r"|rain|rainfall|precip|precipitation|radiation|solar|lux|flux|flow|press|baro|co|oxygen|ec"
     r"|lat|lon|latitude|longitude|elevation|altitude|year|month|day|doy|hour|hours|minute|minutes"
     r"|second|seconds|time|timestamp|date|elapsed|uptime|epoch|unix|station|site|code|level"
+    r"|alarm|state|relay|probebox|#"
 )
-_GAS = re.compile(r"(?<![a-z])(?:o2|ch4)(?!\d)", re.IGNORECASE)
+_CHEMICAL = re.compile(r"(?<![a-z])(?:o2|ch4|ph)(?![a-z\d])", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"(?:^|[(\[])\s*(?:m?V|m?A|W/m.*|m/s|mm|m.?3/m.?3|Pa|RN|s)\s*(?:$|[)\]])")
 
 
@@ -72,7 +73,9 @@ def says_temperature(name: str) -> bool:
 
 def is_something_else(name: str, unit: str) -> bool:
     """Whether the name or the unit is that of a quantity other than temperature."""
-    words = [word if word == "Ω" else word.lower() for word in _WORD.findall(f"{name} {unit}")]
+    words = [
+        word if word == "Ω" else word.lower() for word in _WORD.findall(f"{name} {unit}".strip())
+    ]
     if depth_m(name) is not None:  # "depth 50 cm" names a place
         words = [word for word in words if word != "depth"]
     if any(map(_NEVER.fullmatch, words)) or _OTHER_UNIT.search(unit):
@@ -82,6 +85,6 @@ def is_something_else(name: str, unit: str) -> bool:
     bracketed = re.search(r"[(\[].*", name)
     return bool(
         any(map(_NOT_UNLESS_SAID.fullmatch, words))
-        or _GAS.search(name)
+        or _CHEMICAL.search(name)
         or (bracketed and _OTHER_UNIT.search(bracketed[0]))
     )

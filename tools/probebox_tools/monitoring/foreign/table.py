@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,8 +64,18 @@ def _without_a_cut_row(grid: Grid, layout: Layout, note: Callable[[str], None]) 
     *before, last = layout.body
     if len(before) < 2 or len(last.cells) >= min(len(row.cells) for row in before):
         return layout
+    if _ends_with_a_line_end(Path(grid.source)):  # typed by hand, without the blank cells
+        return layout
     note(f"{grid.place(last)} is cut short, and is left out.")
     return replace(layout, body=before, times=layout.times[:-1])
+
+
+def _ends_with_a_line_end(path: Path) -> bool:
+    if not path.is_file():  # a pipe cannot be read again
+        return False
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 4))
+        return file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
 
 
 def _places(
@@ -77,8 +88,10 @@ def _places(
         if column in layout.time_columns or not (labelled or repeats > len(times_s) // 4):
             continue
         rows = defaultdict(list)
+        spellings: dict[str, str] = {}  # N1 and n1 are one place
         for n, row in enumerate(layout.body):
-            rows[row.cell(column)].append(n)
+            key = normalize("NFKC", row.cell(column)).casefold().rstrip(".")
+            rows[spellings.setdefault(key, row.cell(column))].append(n)
         if len(rows) < 2 or any(map(is_missing, rows)):
             continue
         apart = sum(len(np.unique(times_s[group])) for group in rows.values())

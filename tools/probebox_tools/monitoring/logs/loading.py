@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -60,46 +61,70 @@ def parse_lines(
 
 def _grid_records(grid: Grid, ask_order: AskOrder, note: Note) -> list[Record] | None:
     """None if the table is not one of our logs, with all of its columns."""
-    found = _find_header(grid)
+    found = _find_header(grid, note)
     if found is None:
         return None
     start, columns = found
-    body = [row for row in grid.rows[start + 1 :] if row.cell(columns[1]).isdecimal()]
-    labels = {"", "RN", "RECORD", "record"}  # TOA5's further header lines, or a repeated header
+    body = []
     for row in grid.rows[start + 1 :]:
-        number = row.cell(columns[1])
-        if not number.isdecimal() and number not in labels:
-            note(f"{grid.place(row)} has no record number, and is left out.")
+        time, number = row.cell(columns[0]), _whole(row.cell(columns[1]))
+        totals = row is grid.rows[-1] and time.isalpha() and not is_missing(time)
+        if number.isdecimal() and not totals:
+            body.append(row)
+        elif number.lower() not in ("", "rn", "record"):  # more lines of header
+            note(f"{grid.place(row)} is not a record, and is left out.")
     dated = [row for row in body if not is_missing(row.cell(columns[0]))]
     times = read_times(grid, dated, [row.cell(columns[0]) for row in dated], ask_order)
     stamps = {
-        row.line: datetime.datetime.fromtimestamp(time_s, datetime.UTC).isoformat()
+        row.line: (rows.EPOCH + datetime.timedelta(seconds=time_s)).isoformat()
         for row, time_s in zip(dated, times.seconds, strict=True)
+    }
+    fractions = {
+        n: grid.numbers(body, columns[n], small=not rows.COLUMNS["csv"][n].endswith("_ohm"))
+        for n in rows.FRACTIONS
     }
 
     def as_written() -> Iterator[tuple[int, list[str]]]:
-        for row in body:
+        for at, row in enumerate(body):
             cells = [row.cell(column) for column in columns]
             cells[0] = stamps.get(row.line, "")
-            for n in rows.FRACTIONS:
-                value = grid.number(row, columns[n], small=columns[n] not in ohms)
-                cells[n] = "" if value is None else repr(value)
+            for n, values in fractions.items():
+                cells[n] = repr(values[at])
+            for n in rows.WHOLE_NUMBERS:
+                cells[n] = _whole(cells[n])
             yield row.line, cells
 
-    ohms = {n for n, name in enumerate(grid.rows[start].cells) if name.endswith("_ohm")}
     return list(_parsed(as_written(), grid.source, note))
 
 
-def _find_header(grid: Grid) -> tuple[int, list[int]] | None:
+def _whole(cell: str) -> str:
+    """A whole number without the ".0" or the thousands separators that it may have been given."""
+    if cell.isdecimal():
+        return cell
+    return re.sub(r"(?<=\d)\D(?=\d{3}(?!\d))", "", re.sub(r"[.,]0{1,2}$", "", cell))
+
+
+def _find_header(grid: Grid, note: Note) -> tuple[int, list[int]] | None:
     for start, row in enumerate(grid.rows[:_MOST_TITLE_ROWS]):
-        names = [name.lower() for name in row.cells]
+        names = list(map(_plain, row.cells))
+        absent = []
         for columns in rows.COLUMNS.values():
-            if all(name.lower() in names for name in columns):
-                return start, [names.index(name.lower()) for name in columns]
-        if rows.VERSION_COLUMN in names:  # a later format may have other columns
+            absent.append([name for name in columns if _plain(name) not in names])
+            if not absent[-1]:
+                return start, [names.index(_plain(name)) for name in columns]
+        if _plain(rows.VERSION_COLUMN) in names:
+            version = names.index(_plain(rows.VERSION_COLUMN))
             for later in grid.rows[start + 1 : start + _MOST_TITLE_ROWS]:
-                _check_version(later.cell(names.index(rows.VERSION_COLUMN)), grid.place(later))
+                _check_version(later.cell(version), grid.place(later))  # it may have other columns
+            note(
+                f"{grid.source}: has lost its column {min(absent, key=len)[0]}, so it is read as a "
+                "plain table: with no depths or faults, and a new calibration may show as a rise."
+            )
     return None
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
 
 
 def _parsed(

@@ -38,12 +38,15 @@ _CELSIUS, _DEPTHS, _OHMS, _STATUSES = (
     slice(5 + n * INPUTS, 5 + (n + 1) * INPUTS) for n in range(4)
 )
 FRACTIONS = (*range(_CELSIUS.start, _OHMS.stop), _STATUSES.stop)  # columns with a decimal mark
+WHOLE_NUMBERS = tuple(
+    map(list(_UNITS).index, ("record", "uptime_s", "calibration", "log_id", VERSION_COLUMN))
+)
 _QUOTED_IN_TOA5 = {0, 2, 3, 4, *range(_STATUSES.start, _STATUSES.stop), _STATUSES.stop + 2}
 
 # Where a spreadsheet could see a formula, a number or a date begin. Some split cells at ";".
 _NOT_PLAIN_TEXT = re.compile(r"^(?![^\W\d_])|(?<=;)(?=\s*[-=+@'\"])")
 _GUARD = re.compile(r"^'|(?<=;)'")
-_EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
+EPOCH = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC)
 
 
 def usual_format(path: Path) -> Format:
@@ -73,7 +76,7 @@ def parse(cells: Sequence[str]) -> Record:
         raise ValueError(f"the row does not have {len(_UNITS)} cells that end in {VERSION}")
     time, number, box, string, alarm = cells[:5]
     battery_v, uptime_s, flags, calibration, log_id, _ = cells[_STATUSES.stop :]
-    if alarm not in STATE_NAMES:
+    if alarm.lower() not in STATE_NAMES:
         raise ValueError(f"{alarm[:40]!r} is not an alarm state")
     return Record(
         log_id=_unsigned(log_id),
@@ -84,7 +87,7 @@ def parse(cells: Sequence[str]) -> Record:
         dated=bool(time),
         flags=tuple(flags.split()),
         calibration=_unsigned(calibration),
-        alarm=STATE_NAMES.index(alarm),
+        alarm=STATE_NAMES.index(alarm.lower()),
         battery_v=_numbers([battery_v])[0],
         celsius=_numbers(cells[_CELSIUS]),
         depths_m=_depths(tuple(cells[_DEPTHS])),
@@ -94,7 +97,7 @@ def parse(cells: Sequence[str]) -> Record:
 
 
 def _cells(record: Record, time_format: str) -> list[str]:
-    moment = _EPOCH + datetime.timedelta(seconds=record.time_s)
+    moment = EPOCH + datetime.timedelta(seconds=record.time_s)
     return [
         moment.strftime(time_format) if record.dated else "",
         str(record.number),
