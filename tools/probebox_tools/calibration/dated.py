@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from probebox_tools.errors import InputError
-from probebox_tools.monitoring.foreign.dates import is_time, read_times
+from probebox_tools.monitoring.foreign.dates import is_count, is_time, read_times
 from probebox_tools.tables.curve_file import Hints, Points, points_of, read_layout
 from probebox_tools.tables.layout import Layout
 
@@ -37,11 +37,21 @@ def _by_column(layout: Layout, points: Points) -> list[Calibration]:
     used = set(points.lines.tolist())
     rows = [row for row in layout.body if row.line in used]
     column = next((n for n, cell in enumerate(rows[0].cells) if is_time(cell)), None)
+    if column is None:  # a spreadsheet may have saved the dates as counts of days
+        counts = (c for c in layout.columns if is_count(rows[0].cell(c.index)))
+        column = next((c.index for c in counts if re.search("(?i)date|datum", c.name)), None)
     if column is None:
         return []
     # A sheet often gives the date once, at the head of its rows.
     dated = [row for row in rows if row.cell(column)]
-    times = read_times(layout.grid, dated, [row.cell(column) for row in dated], _refuse_to_guess)
+    cells = [row.cell(column) for row in dated]
+
+    def order(question: str, meanings: dict[str, str]) -> str:
+        if "dmy" in meanings and re.match(r"\d\d?\.\d\d?\.\d{4}", cells[0]):
+            return "dmy"  # nobody puts the month first between full stops
+        raise InputError(f"{question} Write the dates as 2026-03-31.")
+
+    times = read_times(layout.grid, dated, cells, order)
     above = np.searchsorted([row.line for row in dated], points.lines, side="right") - 1
     days = np.array(times.seconds)[above] // 86_400
     points = replace(points, taken_for=points.taken_for | {"date": f"column {column + 1}"})
@@ -53,10 +63,6 @@ def _by_column(layout: Layout, points: Points) -> list[Calibration]:
         calibrations.append(Calibration(_EPOCH + datetime.timedelta(first), points.where(run)))
         left &= ~run
     return calibrations
-
-
-def _refuse_to_guess(question: str, _: dict[str, str]) -> str:
-    raise InputError(f"{question} Write the dates as 2026-03-31.")
 
 
 def _by_name(path: Path, points: Points) -> Calibration:

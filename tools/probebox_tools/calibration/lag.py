@@ -121,10 +121,11 @@ def lag_terms(steps: list[Step]) -> list[float]:
     degree = min(baths - 1, 2)
     terms = polyfit(celsius, lags_s, degree)
     if not _is_sane(terms) and degree:
-        # Far from the steps it would pass zero. Two lightly weighted ends bend it back.
-        ends_s = np.clip(polyval(_BOX_RANGE_C[[0, -1]], terms), min(lags_s) / 2, max(lags_s) * 2)
-        weights = [1.0] * len(steps) + [0.1, 0.1]
-        terms = polyfit([*celsius, *_BOX_RANGE_C[[0, -1]]], [*lags_s, *ends_s], 3, w=weights)
+        # Far from the steps it would pass zero. There, let it follow an exponential, lightly.
+        guide_s = np.exp(polyval(_BOX_RANGE_C, polyfit(celsius, np.log(lags_s), 1)))
+        guide_s = np.clip(guide_s, min(lags_s) / 2, max(lags_s) * 3)
+        weights = [1.0] * len(steps) + [0.02] * len(guide_s)
+        terms = polyfit([*celsius, *_BOX_RANGE_C], [*lags_s, *guide_s], 3, w=weights)
         if not _is_sane(terms):
             terms = np.array([np.mean(lags_s)])
     return [float(f"{term:.6g}") for term in terms]

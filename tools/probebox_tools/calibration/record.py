@@ -19,6 +19,7 @@ from probebox_tools.tables.roles import Floats, beta_line
 
 _BETAS_K = (500, 20_000)  # as in a box file
 _UNCERTAINTY_POINTS = 9
+_NO_CURVE_MK = 3000.0
 _NEGLIGIBLE_MK = 0.05
 
 
@@ -128,7 +129,12 @@ def make_record(
             "Three temperatures can check only beta. If they are good ones, --model "
             "steinhart-hart passes through all three and is likely to be closer."
         )
-    if _has_pattern(chosen.fit):
+    if min(c.fit.max_mk for c in candidates if c.fit) > _NO_CURVE_MK:
+        remarks.append(
+            "Warning: no model comes within 3 K of every point, so this is not one thermistor's "
+            "curve. Check the columns, the units and the decimal mark."
+        )
+    elif _has_pattern(chosen.fit):
         remarks.append(
             "The residuals follow a pattern, so go by the worst residual and not by the "
             "uncertainty. A narrower --range may fit better."

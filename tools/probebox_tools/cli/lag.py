@@ -92,6 +92,12 @@ def _summary(steps: "list[Step]", terms: list[float], powers: tuple[float, ...])
         for step in steps
         if powers and not step.from_rest
     ]
+    remarks += [
+        f"{step.recording.source}: lag_s gives {fitted_s:.3g} s here, not {step.lag_s:.3g} s."
+        for step in steps
+        if abs((fitted_s := sum(a * step.end_c**n for n, a in enumerate(terms))) / step.lag_s - 1)
+        > 0.1
+    ]
     if found and max(found) > _DISSIPATIONS_AGREE * min(found):
         remarks.append(
             "The dissipation constants differ, and the box takes one: their mean. For a better "

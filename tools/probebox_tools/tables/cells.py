@@ -9,7 +9,7 @@ _MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "−", "?", ".", "na", "n/a", "n.a.", "nan", "null", "none"}
     | {"#n/a", "#na", "#nv", "#value!", "#div/0!", "#ref!", "#num!", "nd", "n.d."}
 )
-_TYPESET = str.maketrans("−–‐‑－\xa0\u202f\u2009’", "-----   '")
+_TYPESET = str.maketrans("−–‐‑－\xa0\u202f\u2009’０１２３４５６７８９．", "-----   '0123456789.")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _SPACED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[ ']\d{3})+(?:[.,]\d+)?")
 _WRITTEN_WITH = {

@@ -180,7 +180,7 @@ def _check_falling(
             "at one temperature, use `probebox calibrate`."
         )
     if beta_k <= 0:
-        cure = "the sign: E is positive when cold" if bridged else "--column"
+        cure = "the sign: E is positive when cold" if bridged else "--column and --decimal"
         raise InputError(
             f"{grid.source}: the resistance ({signal}) {'rises' if beta_k else 'does not change'} "
             f"with temperature ({temperature}), but an NTC thermistor's falls. Check {cure}."

@@ -59,7 +59,7 @@ class Layout:
         """
         rows, passed_over = [], []
         named = [column.index for column in self.columns if column.name]
-        width = max(len(row.cells) for row in self.titles) if named else None
+        width = max((len(row.cells) for row in self.titles), default=None) if named else None
         last = next(row for row in reversed(self.body) if _numbers_in(row) >= 2)
         for row in self.body:
             if row.line in excluded:
@@ -107,6 +107,8 @@ def find_layout(grid: Grid) -> Layout:
     start = next((n for n, row in enumerate(rows) if _is_data(row, numeric)), None)
     if start is None:
         raise InputError(f"{grid.source}: holds no table with two columns of numbers.")
+    while start and _is_spoilt_data(rows[start - 1], numeric, rows[max(start - 7, 0) : start - 1]):
+        start -= 1
     columns = []
     header = _header(rows[:start], numeric)
     for index in numeric:
@@ -128,6 +130,18 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
         and not row.cells[0].startswith("#")
         and any(map(is_number, cells))
         and all(re.match(r"[-+−–'.]*\d", cell) for cell in cells)
+    )
+
+
+def _is_spoilt_data(row: Row, numeric: list[int], above: list[Row]) -> bool:
+    """As "ca. 0, 32650", which must be refused by its line and not be taken for a title."""
+    cells = [row.cell(index) for index in numeric]
+    named = row.cells[0].startswith("#") or any(read_heading(cell)[0] for cell in cells)
+    if named or not any(map(is_number, cells)):
+        return False
+    return all(is_missing(cell) or re.search(r"(?<![\w/])\d", cell) for cell in cells) or any(
+        not _numbers_in(title) and sum(bool(read_heading(c)[0]) for c in title.cells[:50]) > 1
+        for title in above
     )
 
 
