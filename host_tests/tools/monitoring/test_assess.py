@@ -1,10 +1,14 @@
 import datetime
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from host_tests.boxes import box_text
 from host_tests.tools.monitoring.logs import assessed, hourly_table, rows_of, write_rows
+from probebox_tools.monitoring.assessment import assess
+from probebox_tools.monitoring.reading import read_logs
 
 
 @pytest.fixture
@@ -33,6 +37,18 @@ def test_3_k_a_day_added_to_fargo_alarms_within_36_hours(probebox, data, tmp_pat
     assert {event["channel"] for event in deep} == {column}
     assert deep[0]["kind"] == "rise"
     assert 0 < (datetime.datetime.fromisoformat(deep[0]["time"]) - began).total_seconds() <= 129_600
+
+
+def test_and_it_does_so_at_every_deep_sensor_in_every_season(data):
+    (year,) = read_logs([data / "soil_fargo_2016_hourly.csv"], print)
+    added_k = np.maximum(0, np.arange(-48, 37)) * 3 / 24
+    for series in (series for series in year.channels if series.depth_m >= 0.5):
+        for start in range(48, 8700, 25):
+            hours = slice(start - 48, start + 37)
+            heated = replace(series, celsius=series.celsius[hours] + added_k)
+            events = assess(replace(year, times_s=year.times_s[hours], channels=[heated])).events
+            assert events, f"{series.name} from hour {start}"
+            assert events[0].scan > 48
 
 
 def test_each_compost_sensor_over_55_gets_its_alarm_and_blanks_are_gaps(probebox, data):

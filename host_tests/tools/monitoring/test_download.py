@@ -144,6 +144,26 @@ def test_records_that_went_before_the_file_got_them_are_counted(box, tmp_path):
     assert download(Link(box), path).missed == 3
 
 
+def test_a_segment_dropped_while_it_is_fetched_is_not_mixed_with_the_next(box, tmp_path):
+    second = int(segments(box)[1].removeprefix("/log/"))
+
+    class Dropping(Link):
+        def ask(self, verb, *words):
+            if (verb, *words) == ("fetch", 1, 768):
+                super().ask("erase", second)
+            return super().ask(verb, *words)
+
+    assert download(Dropping(box), tmp_path / "log.csv").missed == second - 1
+    assert numbers(tmp_path / "log.csv") == all_on(box)
+
+
+def test_what_another_program_writes_during_a_download_is_not_overwritten(box, tmp_path):
+    path = tmp_path / "log.csv"
+    with pytest.raises(JobError, match="another program"):
+        download(Link(box), path, erase=True, progress=lambda *_: path.write_text("theirs"))
+    assert (path.read_text(), all_on(box)[0]) == ("theirs", 1)
+
+
 def test_a_damaged_record_costs_that_record_alone(box, tmp_path):
     data = bytearray(box.flash.files[segments(box)[0]])
     data[5000] ^= 0x10

@@ -73,7 +73,7 @@ def test_alarms_faults_and_gaps_are_listed_from_start_to_end(report, tmp_path):
     assert "A act Level, up to 58.0 °C act at 03:00 02:00 05:00" in text
     assert "B watch Probe open, short 06:00 08:00" in text
     assert "B Blank in 2 scans 16:00 17:00" in text
-    assert "all No scans for 5 hours 09:00 14:00" in text
+    assert "All channels No scans for 5 hours 09:00 14:00" in text
 
 
 def test_names_from_files_stay_text(report, log, tmp_path):

@@ -7,6 +7,8 @@ from probebox_tools.cli.log_options import assess_logs, log_options
 from probebox_tools.cli.options import FILE, json_option, note, print_json
 from probebox_tools.errors import InputError
 
+_QUICK_STRINGS = 4
+
 
 @click.command("report")
 @click.option(
@@ -40,6 +42,8 @@ def command(output: Path, as_json: bool, **options: Any) -> None:
     from probebox_tools.monitoring.summary import verdict_summary
     from probebox_tools.monitoring.verdict import verdict
 
+    if len(assessments) > _QUICK_STRINGS:
+        note(f"Drawing {len(assessments)} strings, which takes up to a second or two each.")
     write_report(assessments, output, notes)
     found = verdict(assessments)
     if as_json:

@@ -29,6 +29,7 @@ class LogFile:
             data = path.read_bytes() if path.exists() else b""
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+        self._size = len(data)
         if not data:
             return
         found = written_format(path)
@@ -58,7 +59,7 @@ class LogFile:
         if not self._whole:
             header = rows.header(self.style, box).encode()
             write_whole(self.path, header)
-            self._end = len(header)
+            self._end = self._size = len(header)
         else:
             self._write({b"\n": b"", b"\r": b"\n"}.get(self._whole[-1:], b"\r\n"))
 
@@ -69,6 +70,8 @@ class LogFile:
     def _write(self, data: bytes) -> None:
         try:
             with self.path.open("r+b") as file:
+                if os.fstat(file.fileno()).st_size != self._size:
+                    raise JobError(f"{self.path}: another program is writing it. Wait, and repeat.")
                 file.truncate(self._end)
                 file.seek(self._end)
                 file.write(data)
@@ -79,7 +82,7 @@ class LogFile:
                 f"{self.path}: cannot be written: {error.strerror}. Close any program that has it "
                 "open, check the disk, and repeat: the box still has every record."
             ) from error
-        self._end += len(data)
+        self._end = self._size = self._end + len(data)
 
 
 def _is_whole(line: bytes) -> bool:

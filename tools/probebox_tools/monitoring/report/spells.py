@@ -51,13 +51,13 @@ def faults(assessment: Assessment) -> list[Spell]:
 def breaks(history: History) -> list[Spell]:
     """Gaps, and the steps that no rise is counted across."""
     spells = [
-        Spell(scan - 1, scan, "all", f"No rise counted: {why.value}")
+        Spell(scan - 1, scan, "All channels", f"No rise counted: {why.value}")
         for scan, why in history.splices.items()
     ]
     for series, first, last in gaps(history):
         if series is None:
             lasted = duration((seconds_between(history, first, last) or 0) / 86_400)
-            spells.append(Spell(first, last, "all", f"No scans for {lasted}"))
+            spells.append(Spell(first, last, "All channels", f"No scans for {lasted}"))
         else:
             count = last - first + 1
             what = f"Blank in {count:,} scan{'s' * (count > 1)}"
