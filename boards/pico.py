@@ -17,7 +17,11 @@ _SLEEP_SLICE_MS = const(4000)  # An RP2040 locks up if its watchdog expires in l
 _POLL_SLICE_MS = const(4)  # A pin's interrupt does not end a poll.
 _I2C_TIMEOUT_US = const(8000)
 _ETIMEDOUT = const(110)
-_COLLECT_AFTER_BYTES = const(40_000)  # Left to fill, the heap ends in pieces too small for a reply.
+
+# A collection takes 16 ms, so it is done in a wait that has room for it, before one is forced.
+_COLLECT_EVERY_MS = const(700)
+_ROOM_TO_COLLECT_MS = const(30)
+_COLLECT_AFTER_BYTES = const(60_000)  # Left to fill, the heap ends in pieces too small for a reply.
 
 # A scratch register outlives a reset, and so tells a hang from a restart that we asked for.
 _WATCHDOG_ENABLE = 1 << 30
@@ -42,6 +46,7 @@ class Pico:
             causes = {_GUARDED: "watchdog", _CRASHED: "crash"}
             self._started_by = causes.get(mem32[self._registers + _SCRATCH0], "restart")
         self._stirred = False
+        self._collected_ms = time.ticks_ms()
         self._buttons: list[Pin] = []
         self._inputs = select.poll()
         self._inputs.register(sys.stdin, select.POLLIN)
@@ -62,7 +67,12 @@ class Pico:
 
     def wait(self, milliseconds: int, deep: bool) -> bool:
         """Feed the watchdog and let time pass. True if a pin or a byte cut the wait short."""
-        until_ms = time.ticks_add(time.ticks_ms(), milliseconds)
+        now = time.ticks_ms()
+        until_ms = time.ticks_add(now, milliseconds)
+        tidy = 0 <= time.ticks_diff(now, self._collected_ms) < _COLLECT_EVERY_MS
+        if milliseconds >= _ROOM_TO_COLLECT_MS and not (tidy or self._stirred):
+            self._collected_ms = now
+            gc.collect()
         if deep:
             self._low_ripple(0)  # The regulator's quiet mode wastes current.
         stirred = self._sleep(until_ms) if deep else self._poll(until_ms)

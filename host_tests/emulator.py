@@ -34,11 +34,11 @@ ERASE_S, PROGRAM_S = 45e-3, 0.4e-3  # W25Q16JV, typical
 _SIO, _PWM = 5, 4  # pin functions
 
 
-def new_littlefs(**settings):
+def new_littlefs(blocks=BLOCKS, **settings):
     """Formatted as MicroPython's rp2 port formats it."""
     return LittleFS(
         block_size=BLOCK,
-        block_count=BLOCKS,
+        block_count=blocks,
         read_size=32,
         prog_size=PAGE,
         cache_size=1024,
@@ -49,8 +49,8 @@ def new_littlefs(**settings):
 
 
 @functools.cache
-def compiled(board):
-    return compile_firmware(sources.board_file(board), "armv6m")
+def compiled(board=sources.DEFAULT_BOARD, main=sources.MAIN):
+    return compile_firmware(sources.board_file(board), "armv6m", main)
 
 
 def put_files(filesystem, files):
@@ -111,6 +111,11 @@ class EmulatedPico(Rig):
             assert self.seconds() - start < limit_s, f"not within {limit_s} s"
             self.run(step_s)
         return self.seconds() - start
+
+    def printed(self, limit_s):
+        """All that main.py prints, once it has returned."""
+        self.run_until(lambda: self.console_out.endswith(b">>> "), limit_s, 0.05)
+        return self.console_out.decode().partition("MicroPython v")[0].replace("\r", "")
 
     def write(self, data):
         self._typed.extend(data)
@@ -264,7 +269,7 @@ class EmulatedPico(Rig):
         i2c.on_read_byte = lambda _: after_a_byte(i2c.complete_read, device.read())
 
     def _wire_flash(self):
-        """littlefs erases a block before it programs its first page, so that page stands for both."""
+        """littlefs erases a block, then programs its first page: that page stands for both."""
         flash = np.frombuffer(self.mcu.flash, np.uint64, BLOCK * BLOCKS // 8, FS_START)
         known = flash.copy()
         blank = np.uint64(0xFFFFFFFFFFFFFFFF)

@@ -31,9 +31,9 @@ class Loop:
         self.may_sleep = False
         self._jobs: list[tuple[Part, Steps[None]]] = []
 
-    def add(self, part: Part) -> None:
-        """Of parts that are due together, the one added first goes first."""
-        self._jobs.append((part, part.steps()))
+    def add(self, part: Part, first: bool = False) -> None:
+        """Parts that are due together take their turns in order."""
+        self._jobs.insert(0 if first else len(self._jobs), (part, part.steps()))
 
     def run(self) -> None:
         """Run until `running` is cleared."""

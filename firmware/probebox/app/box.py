@@ -175,7 +175,7 @@ class Box(Part):
             from probebox.link.modbus import Modbus
 
             self._modbus = Modbus(self.board.chip, line, lambda *span: read_registers(self, *span))
-            self.loop.add(self._modbus)
+            self.loop.add(self._modbus, first=True)
         if self._modbus:
             self._modbus.configure(self.config.section("modbus") if self.serving else None)
 

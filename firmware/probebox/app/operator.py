@@ -126,6 +126,7 @@ class Operator(Part):
                 box.scanner.ask(box.string.channels)
                 box.recorder.wake()  # which reads the clock
             self._draw(now_s)
+            yield 0
             yield from self._flush()
             yield 0 if self._stale else 1000
 

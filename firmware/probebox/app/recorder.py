@@ -31,7 +31,7 @@ class Recorder(Part):
     def __init__(self, box: "Box") -> None:
         self._box = box
         self._log: Log | None = None
-        self.watch = StringWatch({}, 0, {})
+        self.watch: StringWatch = StringWatch({}, 0, {})
         self.log_failing = self.log_nearly_full = False
         self._by_hand = self._worsened = self._unsaved = False
         self._first_scan = True

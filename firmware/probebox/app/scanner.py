@@ -1,6 +1,5 @@
 """The part that measures: select, excite, convert, check, look up, correct."""
 
-from probebox.app.reference import Reference
 from probebox.compat import const, ticks_diff
 from probebox.loop import IDLE, Part
 from probebox.thermometry import reading
@@ -12,8 +11,9 @@ if TYPE_CHECKING:
 
     from probebox.app.clock import Clock
     from probebox.app.config import String
+    from probebox.app.reference import Reference
     from probebox.interfaces import Chip, FrontEnd, Steps
-    from probebox.thermometry.channel import Channel
+    from probebox.thermometry.channel import Channel, Moment
 
 _LIVE_EVERY_MS = const(500)
 _REFERENCE_KEEPS_S = const(30)
@@ -54,6 +54,8 @@ class Scanner(Part):
         if string:
             self._front_end.configure(string.bridge_keys)
             if string.reference:
+                from probebox.app.reference import Reference  # only now, to spare the heap
+
                 self.reference = Reference(string.reference, string.bridge, self._front_end)
 
     def follow(self, channel: "Channel | None") -> None:
@@ -123,20 +125,25 @@ class Scanner(Part):
             self._switch(None)  # building a table takes a while
             self._front_end.rest()
             yield wait_ms
-        noise = 0
+        noise, following = 0, None
         try:
             yield from self._renew_reference()
             self._front_end.excite(channel.number)
             self._switch(channel)
             result, noise = yield from self._sample(channel)
             self.adc_fault = None
+            if len(self._queue) > 1 and self._queue[0] is channel:
+                following = self._queue[1]
+                self._front_end.excite(following.number)  # It settles while this one is filed.
         except OSError as error:
             self._switch(None)
             self._front_end.rest()
             result, self.adc_fault = Reading(reading.NO_ADC), str(error)
             yield 1
-        conversion_ms = self._front_end.conversion_ms
-        channel.take(result, self._clock.moment(), conversion_ms, self._resolution, noise)
+        now = self._clock.moment()
+        channel.take(result, now, self._front_end.conversion_ms, self._resolution, noise)
+        if following:
+            self._switch(following, now)
         self._finished(channel)
 
     def _renew_reference(self) -> "Steps[None]":
@@ -180,10 +187,10 @@ class Scanner(Part):
                     result.marks = reading.BRIDGE_DRIFT
                 return result if believed else Reading(reading.UNSTEADY), noise
 
-    def _switch(self, channel: "Channel | None") -> None:
+    def _switch(self, channel: "Channel | None", now: "Moment | None" = None) -> None:
         """Account for the heat: from now on it goes into `channel`."""
         if channel is not self._excited:
-            now = self._clock.moment()
+            now = now or self._clock.moment()
             if self._excited:
                 self._excited.switched(False, now)
             if channel:

@@ -18,15 +18,19 @@ class Mux:
         self._enable = enable
         self._active = active
         self._settled_us: int | None = None
+        self._selected = 0
         self.off()
 
     def select(self, channel: int, settle_ms: int) -> None:
+        if channel == self._selected:
+            return
         self.off()  # or the inputs passed on the way would each get a pulse
         bits = channel - 1
         for pin in self._address:
             pin(bits & 1)
             bits >>= 1
         self._enable(self._active)
+        self._selected = channel
         self._settled_us = ticks_add(self._chip.ticks_us(), settle_ms * 1000)
 
     def settle(self) -> "Steps[None]":
@@ -41,3 +45,4 @@ class Mux:
 
     def off(self) -> None:
         self._enable(1 - self._active)
+        self._selected = 0

@@ -55,7 +55,7 @@ class Channel:
         except (ValueError, ZeroDivisionError):
             self.lookup = None
             return
-        if self.lookup is None or self.lookup.nodes is not table.microdegrees:
+        if self.lookup is None or self.lookup.nodes is not table.microkelvin:
             self.lookup = Lookup(self._bridge, table, self._series_ohm, self._parallel_ohm)
             self.thermistor.forget_constants()
 

@@ -8,10 +8,10 @@ from array import array
 
 from probebox.compat import const, micropython, ptr32
 from probebox.thermometry import reading
-from probebox.thermometry.bridge import Bridge
+from probebox.thermometry.bridge import FULL_SCALE, Bridge
 from probebox.thermometry.fixed import BITS, LN2, ONE, ln, nearest
 from probebox.thermometry.reading import Reading
-from probebox.thermometry.table import COLDEST, HOTTEST, Table
+from probebox.thermometry.table import COLDEST, HOTTEST, ICE_POINT, Table
 
 # `convert` returns a fault as this plus its status: far below absolute zero.
 FAULT = const(-1_000_000_000)
@@ -21,8 +21,9 @@ FAULT = const(-1_000_000_000)
 _SHORT_OHM = const(12)
 _OPEN_TIMES_R2 = const(200)
 
-# A channel's plan: all that `convert` needs, in one array so that viper reaches it cheaply.
-_A = const(0)  # a and b are in 64ths of a code
+# A channel's plan: all that `convert` needs, in one array so that viper reaches it cheaply. None of
+# it is negative, for on a 64-bit machine viper would not extend the sign: codes count from −2²³.
+_MINUS_A = const(0)  # a and b are in 64ths of a code
 _B = const(1)
 _LOG2_K = const(2)  # logarithms are times 2²⁴
 _SHORT_CODE = const(3)
@@ -55,22 +56,22 @@ class Lookup:
         self, bridge: Bridge, table: Table, series_ohm: int = 0, parallel_ohm: int | None = None
     ) -> None:
         k, a, b = bridge.thermistor_map(series_ohm, parallel_ohm)
-        last_node = table.first_node + len(table.microdegrees) - 1
+        last_node = table.first_node + len(table.microkelvin) - 1
         short_ohm = max(_SHORT_OHM * ONE, ONE << (table.first_node >> 3) >> 1)
         open_ohm = min(_OPEN_TIMES_R2 * k, ONE << (last_node >> 3) + 3)
-        self.nodes = table.microdegrees
+        self.nodes = table.microkelvin
         self._plan = array(
             "i",
             [
-                nearest(a * 64),
-                nearest(b * 64),
+                nearest((FULL_SCALE * ONE - a) * 64),
+                nearest((FULL_SCALE * ONE + b) * 64),
                 ((ln(k) << 25) // LN2 + 1) >> 1,
-                nearest((short_ohm * b - k * a) // (short_ohm + k)) + 1,
-                nearest((open_ohm * b - k * a) // (open_ohm + k)) - 1,
+                max(0, FULL_SCALE + nearest((short_ohm * b - k * a) // (short_ohm + k)) + 1),
+                FULL_SCALE + nearest((open_ohm * b - k * a) // (open_ohm + k)) - 1,
                 table.first_node,
-                len(table.microdegrees) - 3,
-                COLDEST,
-                HOTTEST,
+                len(table.microkelvin) - 3,
+                ICE_POINT + COLDEST,
+                ICE_POINT + HOTTEST,
                 0,
             ],
         )
@@ -92,13 +93,14 @@ class Lookup:
     def convert(self, code: int) -> int:
         """Microdegrees Celsius, or FAULT plus a status. One function: calls are what is slow."""
         plan = ptr32(self._plan)
+        code += 1 << 23
         if code < plan[_SHORT_CODE]:
             return FAULT + int(reading.SHORT)
         if code > plan[_OPEN_CODE]:
             return FAULT + int(reading.OPEN)
 
         table = ptr32(_LOG2)
-        x = plan[_A] + (code << 6)
+        x = (code << 6) - plan[_MINUS_A]
         log2_ohm = plan[_LOG2_K]
         sign = 1
         while sign >= -1:  # add log2(a + code), then take off log2(b − code)
@@ -143,4 +145,4 @@ class Lookup:
             return FAULT + int(reading.OVER_RANGE)
         if x < plan[_COLDEST]:
             return FAULT + int(reading.UNDER_RANGE)
-        return x
+        return x - int(ICE_POINT)

@@ -1,4 +1,4 @@
-"""A curve's lookup table: microdegrees at every eighth of an octave of resistance."""
+"""A curve's lookup table: the temperature at every eighth of an octave of resistance."""
 
 from array import array
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 # The box reads −40 to 200 °C. The half degree keeps a probe at either end from flickering.
 COLDEST = const(-40_500_000)
 HOTTEST = const(200_500_000)
+ICE_POINT = const(273_150_000)  # microkelvin
 
 NODES_AN_OCTAVE = const(8)
 _HIGHEST_OCTAVE = const(27)  # 134 MΩ
@@ -29,12 +30,12 @@ _MOST_FOURTH = const(1_600)  # The lookup's cubic errs by 3/128 of the fourth.
 class Table:
     def __init__(self, first_node: int, microdegrees: list[int]) -> None:
         self.first_node = first_node  # node n is at 2^(n/8) Ω
-        self.microdegrees = array("i", microdegrees)
+        self.microkelvin = array("i", [value + ICE_POINT for value in microdegrees])
 
     def span(self) -> tuple[int, int]:
         """The coldest and hottest temperatures that the table gives, in microdegrees."""
-        nodes = self.microdegrees
-        return max(nodes[len(nodes) - 2], COLDEST), min(nodes[1], HOTTEST)
+        nodes = self.microkelvin
+        return max(nodes[len(nodes) - 2] - ICE_POINT, COLDEST), min(nodes[1] - ICE_POINT, HOTTEST)
 
 
 def build_table(curve: Curve, anchor_microdegrees: int = 25_000_000) -> "Steps[Table]":

@@ -46,14 +46,14 @@ class Alarm:
         self.latched = CLEAR  # the worst act or critical since the last acknowledgement
         self.live = CLEAR  # the level by the latest reading, logged or not
         self.rate: int | None = None  # microdegrees a day
-        self._trend = Trend()
+        self.trend = Trend()
         self._splice = False
 
     def state(self) -> int:
         return max(self.level, self.rise, self.fault, self.latched, self.live)
 
     def sample(self, time_s: int, microdegrees: int) -> None:
-        limits, trend = self.limits, self._trend
+        limits, trend = self.limits, self.trend
         self.fault = CLEAR
         self._set_level(_grade(microdegrees, limits.level, limits.level_hysteresis, self.level))
 
@@ -96,13 +96,13 @@ class Alarm:
 
     def saved(self) -> "Json":
         states = [self.level, self.rise, self.fault, self.latched]
-        return [states, self.rate, self._splice, self._trend.saved()]
+        return [states, self.rate, self._splice, self.trend.saved()]
 
     def restore(self, saved: "Json") -> None:
         states, self.rate, self._splice, history = saved
         self.level, self.rise, self.fault, self.latched = states
         self.live = CLEAR if self.fault else self.level
-        self._trend.restore(history)
+        self.trend.restore(history)
 
     def _set_level(self, level: int) -> None:
         if level > self.level and level >= ACT:

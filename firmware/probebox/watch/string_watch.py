@@ -30,6 +30,7 @@ class StringWatch:
                 alarm.splice()
         if recalibrated:
             self._visits = []
+        self._share_times()
 
     def saved(self) -> "Json":
         saved = {str(number): alarm.saved() for number, alarm in self.alarms.items()}
@@ -54,6 +55,7 @@ class StringWatch:
             else:
                 alarm.sample(time_s, reading.microdegrees)
         self.era, self.time_s = era, time_s
+        self._share_times()
 
     def visited(self, era: int, time_s: int, readings: "dict[int, Reading]") -> None:
         visit = [era, time_s, {str(n): reading.microdegrees for n, reading in readings.items()}]
@@ -66,6 +68,11 @@ class StringWatch:
             return None, None
         then_era, then_s, temperatures = earlier[-1]
         return temperatures.get(str(number)), time_s - then_s if then_era == era else None
+
+    def _share_times(self) -> None:
+        trends = [alarm.trend for alarm in self.alarms.values()]
+        for before, trend in zip(trends, trends[1:]):
+            trend.share_times(before)
 
     def _earlier_visits(self, era: int, time_s: int) -> "Json":
         return [v for v in self._visits if v[0] != era or time_s - v[1] >= _SAME_VISIT_S]

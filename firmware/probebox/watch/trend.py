@@ -17,8 +17,8 @@ _KEEP_EVERY_S = const(3_500)  # an hour, less room for a scan that starts late
 class Trend:
     def __init__(self) -> None:
         self._origin_s = 0  # Unix times are too big for MicroPython's small integers.
-        self._times_s: list[int] = []  # about one an hour for a day, and always the newest
-        self._microdegrees: list[int] = []
+        self._times_s: tuple[int, ...] = ()  # about one an hour for a day, and always the newest
+        self._microdegrees: tuple[int, ...] = ()
 
     def gap_s(self, time_s: int) -> int:
         """The time since the last sample."""
@@ -38,24 +38,28 @@ class Trend:
         time_s -= self._origin_s
         if splice:
             warmer = microdegrees - values[-1]
-            for i in range(len(values)):
-                values[i] += warmer
-        elif len(times) > 1 and times[-1] - times[-2] < _KEEP_EVERY_S:
-            times[-1], values[-1] = time_s, microdegrees
-        else:
-            times.append(time_s)
-            values.append(microdegrees)
+            values = tuple(value + warmer for value in values)
+        if splice or (len(times) > 1 and times[-1] - times[-2] < _KEEP_EVERY_S):
+            times, values = times[:-1], values[:-1]
+        times, values = times + (time_s,), values + (microdegrees,)
 
         yesterday_s = time_s - DAY_S
+        while len(times) > 1 and times[1] <= yesterday_s:
+            times, values = times[1:], values[1:]
+        self._times_s, self._microdegrees = times, values
         if times[0] > yesterday_s:
             return None
-        while times[1] <= yesterday_s:
-            del times[0], values[0]
         since = (values[1] - values[0]) * (yesterday_s - times[0]) // (times[1] - times[0])
         return microdegrees - values[0] - since
+
+    def share_times(self, other: "Trend") -> None:
+        """Channels that are scanned together need only one copy of the times."""
+        if self._times_s == other._times_s:
+            self._times_s = other._times_s
 
     def saved(self) -> "Json":
         return [self._origin_s, self._times_s, self._microdegrees]
 
     def restore(self, saved: "Json") -> None:
-        self._origin_s, self._times_s, self._microdegrees = saved
+        self._origin_s, times, values = saved
+        self._times_s, self._microdegrees = tuple(times), tuple(values)

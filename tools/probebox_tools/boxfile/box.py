@@ -73,7 +73,7 @@ class Thermistor:
     def span_ohm(self, unix_s: int | None = None) -> tuple[float, float]:
         """The resistances between which the curve is known to fall steadily."""
         table = self.table(unix_s)
-        last_node = table.first_node + len(table.microdegrees) - 1
+        last_node = table.first_node + len(table.microkelvin) - 1
         return 2 ** (table.first_node / NODES_AN_OCTAVE), 2 ** (last_node / NODES_AN_OCTAVE)
 
     def celsius(self, ohms: float, unix_s: int | None = None) -> float:

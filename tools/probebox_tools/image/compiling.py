@@ -34,18 +34,18 @@ def source_files(board_file: Path) -> dict[str, Path]:
     return files
 
 
-def compile_firmware(board_file: Path, march: str) -> dict[str, bytes]:
+def compile_firmware(board_file: Path, march: str, main: Path = sources.MAIN) -> dict[str, bytes]:
     """The contents of each file, by its path on the board. main.py comes last."""
     mpy(board_file, march)  # alone first, so that an error in it is given with its own line
-    texts = link(source_files(board_file))
-    main = texts.pop(MAIN).encode()
+    texts = link(source_files(board_file) | {MAIN: main})
+    main_text = texts.pop(MAIN)
     files = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in texts.items():
             source = Path(folder, f"{name}.py")
             source.write_text(text, encoding="utf-8")
             files[f"/{name}.mpy"] = mpy(source, march)
-    return files | {"/main.py": main}
+    return files | {"/main.py": main_text.encode()}
 
 
 def mpy(source: Path, march: str) -> bytes:

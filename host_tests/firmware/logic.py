@@ -1,0 +1,77 @@
+"""Exercises the firmware's logic and prints the results. Every Python must print the same."""
+
+from binascii import crc32
+
+from probebox.panel import screens
+from probebox.panel.canvas import Canvas
+from probebox.panel.font import plain
+from probebox.panel.meter import Meter
+from probebox.panel.wording import Units
+from probebox.settings import section
+from probebox.storage import records
+from probebox.storage.flash import seal, unseal
+from probebox.thermometry.bridge import Bridge
+from probebox.thermometry.fixed import parse
+from probebox.thermometry.lookup import Lookup
+from probebox.thermometry.models import make_curve
+from probebox.thermometry.table import build_table
+from probebox.watch.alarm import Alarm, Limits
+
+CURVES = (
+    ("bc", {"b_k": "4696.2", "c_k": "30.025", "t0_k": "296.3634"}, None),
+    ("beta", {"b_k": "2100", "r25_ohm": "470"}, {"b_k": ["0.01", "-1e-4"]}),
+    ("steinhart-hart", {"a": "1.4051e-3", "b": "2.369e-4", "c": "1.019e-7"}, None),
+    (
+        "inflection",
+        {"ln_r0": "7.632", "a0": "29.8213", "a1": "2.4895", "a2": "0.00218", "a3": "6.3241e-5"},
+        {"a0": ["-2.3e-4"]},
+    ),
+    ("poly", {"r0_ohm": "1e5", "a0": "3.354e-3", "a1": "2.369e-4", "a2": "2.62e-6"}, None),
+)
+
+
+def digest(values):
+    checksum = 0
+    for value in values:
+        checksum = crc32(str(value).encode(), checksum)
+    return checksum
+
+
+def finish(steps):
+    while True:
+        try:
+            next(steps)
+        except StopIteration as finished:
+            return finished.value
+
+
+bridge = Bridge("30036", "2.9941")
+for model, constants, drift in CURVES:
+    table = finish(build_table(make_curve(model, constants, bridge.balance_ohm, drift, 63_115_200)))
+    for series, parallel in (("0", None), ("16.5", parse("220000"))):
+        lookup = Lookup(bridge, table, parse(series), parallel)
+        codes = range(-2_200_000, 6_400_000, 7919)
+        print(model, lookup.convert(-1_500_000), digest(lookup.convert(code) for code in codes))
+
+alarm, states = Alarm(Limits(section({}, "alarm"))), []
+for hour in range(200):
+    alarm.sample(1_800_000_000 + 3600 * hour, 20_000_000 + 1900 * hour * hour)
+    states.append((alarm.state(), alarm.rate))
+print("alarm", states[-1], digest(states))
+
+readings = [lookup.read(code) for code in range(-2_100_000, 6_400_000, 540_000)]
+scan = records.pack_scan(7, records.Scan(1_800_000_000, records.DATED, 2, 4123, readings))
+print("record", scan.hex(), [kind for kind, _, _ in records.frames(b"\xa3" + scan)])
+sealed = seal("state", [("state", "Süd", "[1]")])
+print("sealed", sealed.hex(), len(list(unseal("state", [sealed]))), plain("Süd Łódź 北"))
+
+meter = Meter(section({"meter": {"correction_pct": ["0", "-0.7", "0.2"]}}, "meter"))
+print("meter", digest(meter.duty(micro) for micro in range(0, 80_000_000, 777_777)))
+
+for unit in "CF":
+    units, canvas = Units({"unit": unit, "decimals": 3}), Canvas()
+    screens.temperature(canvas, readings[4], units)
+    screens.profile(canvas, "N1", [(r.microdegrees, None) for r in readings], 3, ["gjpqy"], units)
+    screens.message(canvas, "OPEN", "advice")
+    screens.banner(canvas, "ACT", "HOT")
+    print("screen", units.number(-12_345_678), crc32(canvas.pixels))
