@@ -1,4 +1,4 @@
-"""How long a Modbus client waits on the emulated Pico: python -m benchmarks.modbus
+"""How long a Modbus client waits on the emulated Pico: python -m benchmarks.modbus [SEED]
 
 A delay runs from the end of a request to the start of its reply. Short requests, without rest and
 at random moments, find the longest that the box is busy while it scans 16 channels, redraws its
@@ -8,6 +8,7 @@ display and logs. Each worst case then adds what the costliest request takes bey
 import json
 import random
 import statistics
+import sys
 
 from host_tests.boxes import box_text
 from host_tests.emulator import EmulatedPico
@@ -21,11 +22,12 @@ _SECONDS_A_PAGE = 11  # a scan and a record in the log fall within this
 _SHORT, _COSTLIEST = (0, 1), (58, 125)
 
 
-def measure() -> dict[str, float]:
-    setup = parse_box(box_text(extra="[modbus]\n[log]\ninterval_s = 10\n"), "benchmark")
+def measure(seed: int = 1) -> dict[str, float]:
+    text = box_text(curves=16, extra="[modbus]\n[log]\ninterval_s = 10\n")
+    setup = parse_box(text, "benchmark")
     pico = EmulatedPico(World.built_for(setup), files={MAIN: stored.pack(setup)})
     pico.run_until(lambda: pico.duty() > 0, 10, 0.05)
-    chance = random.Random(1)
+    chance = random.Random(seed)
     scanning: list[float] = []
     writing: list[float] = []
     for _ in ("reading page", "profile page"):
@@ -57,6 +59,6 @@ def _delay_ms(pico: EmulatedPico, pause_s: float, start: int, count: int) -> flo
 
 
 if __name__ == "__main__":
-    figures = measure()
+    figures = measure(*map(int, sys.argv[1:2]))
     print(json.dumps(figures, indent=2))
     raise SystemExit(figures["worst_during_scan_ms"] > LIMIT_MS)

@@ -1,10 +1,15 @@
 """The map of docs/modbus.md. Its numbers are written out here, since they are promised."""
 
+import re
+from pathlib import Path
+
 import pytest
 
 from host_tests.boxes import victory_ohms
 from host_tests.modbus.frames import exchange, request, sealed, values
 from probebox import __version__
+from probebox.panel.wording import NOTICE_BITS
+from probebox.thermometry.reading import MARK_NAMES, STATUS_NAMES
 from probebox_tools.sim import SimulatedBox, World
 
 CELSIUS = [21 + n for n in range(16)]
@@ -88,3 +93,12 @@ def test_a_value_that_keeps_crossing_a_word_boundary_is_never_torn(start_box):
         seen += values(exchange(box, request(16, 2), 0.11), "i")
     assert {value >> 16 for value in seen[20:]} == {319, 320}
     assert seen[20:] == pytest.approx([edge] * 100, abs=4000)  # torn, it would be 65,536 off
+
+
+def test_the_numbers_of_statuses_marks_and_notices_are_the_documented_ones():
+    page = (Path(__file__).parents[2] / "docs" / "modbus.md").read_text(encoding="utf-8")
+    rows = [line.split("|")[2:5] for line in page.splitlines() if re.match(r"\| \d \|", line)]
+    columns = [
+        [cell.strip() for cell in column if cell.strip()] for column in zip(*rows, strict=True)
+    ]
+    assert columns == [list(STATUS_NAMES), list(MARK_NAMES), list(NOTICE_BITS)]

@@ -64,6 +64,9 @@ else:
         before = termios.tcgetattr(terminal)
         try:
             tty.setcbreak(terminal)
+            mode = termios.tcgetattr(terminal)
+            mode[tty.CC][termios.VSUSP] = b"\0"  # Ctrl-Z would leave the shell on our screen.
+            termios.tcsetattr(terminal, termios.TCSANOW, mode)
             yield keys
         finally:
             termios.tcsetattr(terminal, termios.TCSAFLUSH, before)

@@ -43,7 +43,7 @@ class _Sheet:
     def text(
         self, at: Point, words: str, size: int, fill: str, anchor: str = "mm", bold: bool = True
     ) -> None:
-        font = ImageFont.truetype(_FONTS / f"DejaVuSans{'-Bold' * bold}.ttf", size * _OVER)
+        font = ImageFont.truetype(str(_FONTS / f"DejaVuSans{'-Bold' * bold}.ttf"), size * _OVER)
         self.pen.text((at[0] * _OVER, at[1] * _OVER), words, fill, font, anchor)
 
     def haze(self, area: Area, radius: float, blur: float, fill: str) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import select
 import socket
+import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -22,7 +23,7 @@ _SILENCE_S = 0.002
 @contextlib.contextmanager
 def serial_link(path: Path) -> Iterator[int]:
     """A pseudo-terminal that `path` links to. Yields the box's end."""
-    if os.name != "posix":
+    if sys.platform == "win32":
         raise InputError("--modbus needs pseudo-terminals, which only Linux and macOS have.")
     import tty
 
