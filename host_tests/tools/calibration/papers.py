@@ -41,5 +41,6 @@ def box_with(keys, channels=1, r2_ohm=10_000, series_ohm=6.5):
     )
     return (
         f'name = "Bench"\n\n[bridge]  # measured\nr2_ohm = {r2_ohm}\nratio = 1\n'
-        f'excitation_v = 3.3\n\n[thermistor.probe]\n{keys}\n[[string]]\nname = "S"\nchannels = [\n{rows}]\n'
+        f"excitation_v = 3.3\n\n[thermistor.probe]\n{keys}\n"
+        f'[[string]]\nname = "S"\nchannels = [\n{rows}]\n'
     )

@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from statistics import fmean, stdev
+from statistics import fmean, median, stdev
 from typing import Any, NamedTuple
 
 from probebox_tools.boxfile import Channel
@@ -38,6 +38,7 @@ class Bench:
         self._channels = channels
         self._steady_mk = steady_mk
         self._scanned_s = -_SCAN_S
+        self._noise_mk: dict[int, float] = {}
         # What a probe moves in one time constant is about what it has still to go.
         lags_s = (channel.thermistor.lag_s(25) for channel in channels.values())
         self.window_s = max(_LEAST_WINDOW_S, *lags_s)
@@ -60,7 +61,13 @@ class Bench:
                 raise JobError(f"No channel gives a reading: {faults}. Check the string's plug.")
             if not series:
                 continue
-            moved = {n: _movement_mk(values) if full else 0.0 for n, values in series.items()}
+            moved = dict.fromkeys(series, 0.0)
+            if full:
+                self._noise_mk = {n: _noise_mk(values) for n, values in series.items()}
+                moved = {
+                    n: max(0.0, _movement_mk(values) - 2 * self._noise_mk[n])
+                    for n, values in series.items()
+                }
             worst = max(moved, key=moved.__getitem__)
             latest_c = fmean(values[-1] for values in series.values())
             show(Progress(waited_s, latest_c, worst, moved[worst] if full else None))
@@ -83,7 +90,8 @@ class Bench:
             if not all(map(_works, readings)):
                 return None
             values = [reading["celsius"] for reading in readings]
-            if 1e3 * max(abs(fmean(values) - settled), stdev(values) / 2) > 3 * self._steady_mk:
+            allowed_mk = 3 * (self._steady_mk + self._noise_mk.get(number, 0))
+            if 1e3 * max(abs(fmean(values) - settled), stdev(values) / 2) > allowed_mk:
                 return None
             ohms = fmean(reading["ohms"] for reading in readings)
             thermistor = self._channels[number].thermistor
@@ -114,6 +122,12 @@ class Bench:
 
 def _works(reading: dict[str, Any]) -> bool:
     return reading["status"] == "ok" and "bridge-drift" not in reading["marks"]
+
+
+def _noise_mk(celsius: list[float]) -> float:
+    """The ADC's noise, from the median bend between readings, which a drift does not raise."""
+    bends = (a - 2 * b + c for a, b, c in zip(celsius, celsius[1:], celsius[2:], strict=False))
+    return 1e3 * median(map(abs, bends)) / 1.65
 
 
 def _movement_mk(celsius: list[float]) -> float:

@@ -9,7 +9,7 @@ from probebox_tools.calibration.fitting import Fit, Unfit, count_constants, fit_
 from probebox_tools.tables.roles import Floats
 
 SIMPLEST_FIRST = ("beta", "bc", "steinhart-hart", "inflection", "poly")
-_TIE_RATIO = 1.1
+_TIE_SHARE = 0.1
 _TIE_MK = 0.005
 
 
@@ -80,5 +80,8 @@ def best(candidates: list[Candidate]) -> Candidate | None:
     errors = [(c, c.cross_validated_mk) for c in candidates if c.cross_validated_mk is not None]
     if not errors:
         return None
-    tie_mk = min(error for _, error in errors) * _TIE_RATIO + _TIE_MK
+    # With few temperatures the errors are themselves uncertain, and a flexible model wins by luck.
+    temperatures = max(int(set_points(c.fit.celsius).max()) + 1 for c in candidates if c.fit)
+    slack = max(_TIE_SHARE, temperatures**-0.5)
+    tie_mk = min(error for _, error in errors) * (1 + slack) + _TIE_MK
     return min((c for c, error in errors if error <= tie_mk), key=lambda c: c.constants)
