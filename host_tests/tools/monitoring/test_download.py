@@ -144,6 +144,13 @@ def test_records_that_went_before_the_file_got_them_are_counted(box, tmp_path):
     assert download(Link(box), path).missed == 3
 
 
+def test_a_first_download_says_how_many_records_a_full_box_dropped(box, tmp_path):
+    box.flash.files["/filler"] = bytes(4096 * (box.flash.statvfs("/")[3] - 6))
+    leave(box, 2 * HOUR_S)
+    assert download(Link(box), tmp_path / "log.csv").missed == all_on(box)[0] - 1 > 0
+    assert numbers(tmp_path / "log.csv") == all_on(box)
+
+
 def test_a_segment_dropped_while_it_is_fetched_is_not_mixed_with_the_next(box, tmp_path):
     second = int(segments(box)[1].removeprefix("/log/"))
 

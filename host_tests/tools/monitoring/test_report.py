@@ -92,6 +92,12 @@ def test_a_string_with_every_probe_failed_shows_no_temperature(report, log):
     assert "never given a temperature" in page.text
 
 
+def test_a_heat_map_whose_only_readings_are_undated_is_drawn_empty(report, log):
+    rows = [row | {"ch1_c": "", "ch2_c": ""} for row in rows_of(log)]
+    rows[0] = rows_of(log)[0] | {"time_utc": "", "uptime_s": "1"}
+    assert "left out of the plots against time: 1." in report(write_rows(log, rows)).text
+
+
 def test_the_page_never_replaces_a_log(probebox, log):
     before = log.read_bytes()
     assert probebox("report", log, "-o", log).exit_code == 2

@@ -19,7 +19,7 @@ class Download:
     total: int = 0  # rows in the file
     new: int = 0
     undated: int = 0  # of the new ones
-    missed: int = 0  # gone from the box since the file's last row
+    missed: int = 0  # gone from the box since the file's last row, or before any download
     damaged: int = 0  # on the box, but unreadable
     erased: int = 0  # from the box
 
@@ -39,8 +39,7 @@ def download(
     last = max(held, default=0)
     if last >= log["next"]:
         raise _parted(link, path, last)
-    if held:
-        result.missed = max(0, log["first"] - last - 1)
+    result.missed = max(0, log["first"] - last - 1) if held else log["lost"]
     file.begin(name or "")
 
     # Rows that someone deleted from the file stay deleted, unless the box has the last copy.

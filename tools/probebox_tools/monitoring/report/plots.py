@@ -28,6 +28,7 @@ _LIMIT_COLOURS = ("#9a6700", "#bc4c00", "#a40e26")  # watch, act and critical
 _LEADING = (COLOURS[6], COLOURS[0], COLOURS[2], COLOURS[3])  # none looks like a limit
 _GREY = "#c3c9d0"
 _RECENT_DAYS = 30
+_LEAST_SCALE_K = 10  # or the noise on even ground would look like fire
 # For ticks that are years, months, days, hours, minutes and seconds; then for the first of each.
 _TICKS = ("%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S")
 _FIRST_TICKS = ("%Y", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S")
@@ -169,6 +170,8 @@ def _heat_map(history: History, time: Axis, rows: _Rows) -> Picture:
         axes.grid(False)
         axes.set_facecolor(_GREY)
         mesh = axes.pcolormesh(edges_s / DAY_S, rows.edges, celsius, cmap=colormaps["inferno"])
+        low, high = mesh.get_clim()
+        mesh.set_clim(low, max(high, low + _LEAST_SCALE_K))
         figure.colorbar(mesh, label="°C", aspect=30, pad=0.02)
         rows.label(axes)
         _label_time(axes, history, time, most_ticks=5 if rows.by_depth else 4)
