@@ -35,6 +35,17 @@ def test_a_new_curve_replaces_the_old_constants_and_keeps_the_comments(box_file)
     assert "# Ishigaki's table 1" in box_file.read_text(encoding="utf-8")
 
 
+def test_added_curves_do_not_part_a_comment_from_what_it_introduces(box_file):
+    introduced = "\n# The north side\n[[string]]"
+    box_file.write_text(ISHIGAKI_BOX.replace("\n[[string]]", introduced), encoding="utf-8")
+    with editing(box_file) as document:
+        for name in "ab":
+            put_thermistor(document, name, {"model": "beta", "b_k": 3950, "r25_ohm": 10_000})
+    added = '\n[thermistor.{}]\nmodel = "beta"\nb_k = 3950\nr25_ohm = 10000\n'
+    expected = added.format("a") + added.format("b") + introduced
+    assert box_file.read_text(encoding="utf-8") == ISHIGAKI_BOX.replace("\n[[string]]", expected)
+
+
 def test_an_edit_that_would_spoil_the_file_is_not_saved(box_file):
     with pytest.raises(InputError, match="left as it was"), editing(box_file) as document:
         put_keys(document, "bridge", {"ratio": -1})

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.items import AoT, Array, Item
+from tomlkit.items import AoT, Array, Item, Table, Whitespace
 
 from probebox_tools.boxfile.box import Box
 from probebox_tools.boxfile.reading import parse_box, parse_toml, read_text
@@ -75,7 +75,28 @@ def put_thermistor(document: Keys, name: str, keys: Mapping[str, Any]) -> None:
     """Add or replace a curve. Its lag and dissipation stay; old drift terms and trims go."""
     curves = document.setdefault("thermistor", tomlkit.table(is_super_table=True))
     old = curves.get(name, {})
+    tail = [] if old else _take_tail(curves)
     _put(curves, name, {**{key: old[key] for key in _NOT_FROM_A_FIT if key in old}, **keys})
+    for item in tail:
+        curves[name].add(item)
+
+
+def _take_tail(table: Any) -> list[Item]:
+    """Remove the comments that end a table after a blank line: they introduce what follows it."""
+    if not isinstance(table, Table) or not table.value.body:
+        return []
+    body = table.value.body
+    if isinstance(body[-1][1], Table):
+        return _take_tail(body[-1][1])
+    start = len(body)
+    for n in reversed(range(len(body))):
+        if body[n][0] is not None:
+            break
+        if isinstance(body[n][1], Whitespace):
+            start = n
+    tail = [item for _, item in body[start:]]
+    del body[start:]
+    return tail
 
 
 def _make_equal(table: Keys, keys: Mapping[str, Any]) -> None:
