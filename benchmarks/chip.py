@@ -97,7 +97,7 @@ def conversion() -> Figures:
 
 
 def scanning() -> Figures:
-    """The slowest of the scans after the first, which also builds the tables."""
+    """The slowest of four scans. The first after power-on, which builds the tables, is left out."""
     pico = _pico()
     circuit = pico.hardware.circuit
     enable = pico.hardware.pins["mux_enable"]
@@ -110,14 +110,14 @@ def scanning() -> Figures:
     for seconds, channel in switchings:
         if channel == 1:
             start_s = seconds
-        if channel is None and last == 16:
+        if channel is None and last == 16 and start_s > 8:
             scans.append(seconds - start_s)
         last = channel or last
     return {
         "boot_to_reading_ms": 1000 * boot_s,
-        "scan_over_adc_limit": max(scans[1:]) / (16 * _CONVERSION_S),
-        "scan_ms": 1000 * max(scans[1:]),
-        "first_scan_ms": 1000 * scans[0],
+        "scan_over_adc_limit": max(scans) / (16 * _CONVERSION_S),
+        "scan_ms": 1000 * max(scans),
+        "first_scan_ends_ms": 1000 * max(s for s, n in switchings if n == 16 and s < 8),
     }
 
 

@@ -13,7 +13,10 @@ def measure(model: str) -> tuple[str, bool]:
     holds = bool((error_mk <= 1000 * limit).all() and (np.diff(ours) <= 0).all())
     middle_mk = error_mk[(exact >= 10) & (exact <= 70)].max()
     verdict = "within limits, monotonic" if holds else "MISSED"
-    return f"{model:<16}{len(exact):>10,}{middle_mk:>12.4f}{error_mk.max():>14.4f}  {verdict}", holds
+    return (
+        f"{model:<16}{len(exact):>10,}{middle_mk:>12.4f}{error_mk.max():>14.4f}  {verdict}",
+        holds,
+    )
 
 
 if __name__ == "__main__":

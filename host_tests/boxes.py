@@ -49,3 +49,10 @@ def box_text(channels=16, curves=1, extra="", strings=1, series_ohm=6.5):
         )
         text += f'\n[[string]]\nname = "S{s + 1}"\nchannels = [\n{rows}]\n'
     return text
+
+
+# Four channels on each board.
+BOARD_BOXES = {
+    "pico_ads1220": box_text(4),
+    "pico_ads1115": box_text(4, extra="settle_ms = 30\n[reference]\ninput = 16\n", series_ohm=0),
+}

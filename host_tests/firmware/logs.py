@@ -1,5 +1,7 @@
 """What a box's flash holds in its log, read without the box."""
 
+import functools
+
 from probebox.storage import records
 
 
@@ -12,12 +14,17 @@ def logged(flash):
     scans = {}
     for name in names:
         with flash.open(f"/log/{name}", "rb") as file:
-            data = file.read()
-        for kind, payload, _ in records.frames(data):
-            if kind == records.LAYOUT:
-                layout = records.unpack_layout(payload)
-            elif kind == records.SCAN:
-                index, scan = records.unpack_scan(payload)
-                scan.layout = layout
-                scans[int(name) + index] = scan
+            scans |= {int(name) + index: scan for index, scan in _segment(bytes(file.read()))}
+    return scans
+
+
+@functools.lru_cache
+def _segment(data):
+    scans = []
+    for kind, payload, _ in records.frames(data):
+        if kind == records.LAYOUT:
+            layout = records.unpack_layout(payload)
+        elif kind == records.SCAN:
+            scans.append(records.unpack_scan(payload))
+            scans[-1][1].layout = layout
     return scans

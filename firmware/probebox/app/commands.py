@@ -35,6 +35,7 @@ _VERBS = {
     "clock": (1, 1, True),
     "acknowledge": (0, 0, True),
     "needle": (0, 1, True),
+    "pause": (1, 1, True),
     "downloaded": (1, 1, True),
     "erase": (1, 1, True),
     "restart": (0, 0, True),
@@ -182,6 +183,9 @@ class Commands:
         if self._box.board.meter is None:
             raise ValueError("this board has no meter")
         self._box.operator.hold_needle(_number(duty, 0, 65_535) if duty else None)
+
+    def _pause(self, seconds: str) -> None:
+        self._box.operator.pause(_number(seconds, 0, 3600))
 
     def _log(self) -> "Json":
         log = self._box.recorder.log()

@@ -33,11 +33,15 @@ class Operator(Part):
         self._touched_s = self._scan_s = self._retry_s = 0
         self._message: tuple[str, str, int] | None = None
         self._needle: tuple[int, int] | None = None  # a duty to hold, and until when
+        self.paused_until_s: int | None = None
 
     def begin(self) -> None:
         """Start on the reading page, with the channel that is worst."""
         self.page = pages.READING
         self._scan_s = self._box.clock.uptime_s()
+        if self.paused_until_s is not None:
+            self.paused_until_s = self._message = None
+            self._box.recorder.wake()
         string, worst = self._box.string, self._box.worst_channel()
         if string:
             selected = string.channels.index(worst) if worst else self.selected
@@ -60,6 +64,12 @@ class Operator(Part):
         else:
             self.tell("NOT SAVED", "flash full or damaged")
 
+    def pause(self, seconds: int) -> None:
+        """For a bath: read only when asked, so that no bead runs warm, and record nothing."""
+        self.paused_until_s, self.fresh = self._box.clock.uptime_s() + seconds, False
+        self._box.scanner.follow(None)
+        self.tell("PAUSED", "no log, no alarms", seconds)
+
     def hold_needle(self, duty: int | None) -> None:
         until_s = self._box.clock.uptime_s() + _NEEDLE_TEST_S
         self._needle = None if duty is None else (duty, until_s)
@@ -75,6 +85,9 @@ class Operator(Part):
         self._touched_s = box.clock.uptime_s()
         self._message = self._needle = None
         self.wake()
+        if self.paused_until_s is not None:
+            self.begin()
+            return
         if not self.awake:
             return  # The first press only wakes the box.
         step = 1 if button == buttons.DOWN else -1
@@ -113,6 +126,9 @@ class Operator(Part):
         while True:
             now_s = box.clock.uptime_s()
             idle_s = box.config.idle_s
+            until_s = self.paused_until_s
+            if until_s is not None and (now_s >= until_s or not box.powered()):
+                self.begin()
             wanted = box.powered() or not idle_s or now_s - self._touched_s < idle_s
             if wanted != self.awake:
                 self._set_awake(wanted)

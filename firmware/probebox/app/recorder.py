@@ -68,6 +68,8 @@ class Recorder(Part):
 
     def hear(self, channel: "Channel") -> None:
         """A reading past a limit brings the next scan forward, so the log shows every alarm."""
+        if self._paused():
+            return
         alarm, reading = self.watch.alarms[channel.number], channel.reading
         before = alarm.state()
         alarm.glimpse(reading.microdegrees, reading.status == OVER_RANGE)
@@ -101,11 +103,14 @@ class Recorder(Part):
             else:
                 yield min(IDLE, 1000 * due_in_s) if string else IDLE
 
+    def _paused(self) -> bool:
+        return self._box.operator.paused_until_s is not None
+
     def _due_in_s(self) -> int:
         config, clock, watch = self._box.config, self._box.clock, self.watch
         if self._by_hand:
             return 0
-        if config.carried:
+        if config.carried or self._paused():
             return IDLE // 1000
         slot, into_s = divmod(clock.time_s(), config.interval_s)
         if watch.era != clock.era() or watch.time_s // config.interval_s != slot:

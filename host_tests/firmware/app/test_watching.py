@@ -38,7 +38,9 @@ def test_a_scan_is_logged_on_each_hour_with_temperature_and_resistance(start):
     box = start(battery=True)
     box.run(3 * HOUR)
     scans = list(logged(box.flash).values())[1:]
-    assert [scan.time_s - NOON for scan in scans] == pytest.approx([HOUR, 2 * HOUR, 3 * HOUR], abs=2)
+    assert [scan.time_s - NOON for scan in scans] == pytest.approx(
+        [HOUR, 2 * HOUR, 3 * HOUR], abs=2
+    )
     assert all(scan.flags & records.DATED for scan in scans)
     last = scans[-1].readings[0]
     assert last.microdegrees == pytest.approx(25e6, abs=1000)
@@ -190,3 +192,23 @@ def test_a_low_battery_is_announced(start):
     box = start(battery=True)
     box.world.battery_v = 3.1
     assert "BATTERY LOW" in texts_over(box, 3)
+
+
+@pytest.mark.parametrize(
+    "end", [lambda box: box.run(400), lambda box: box.press("up"), lambda box: box.plug_usb(False)]
+)
+def test_a_paused_box_reads_only_when_asked_and_records_nothing_until_the_pause_ends(start, end):
+    box = start(unix_s=NOON - 60)
+    link, excited_s = Link(box), box.hardware.circuit.excited_s
+    link.ask("pause", 500)
+    box.world.scene.celsius = 85
+    box.run(200)
+    assert box.hardware.circuit.excited_s == pytest.approx(excited_s, abs=0.06)
+    assert link.read(1)[0]["celsius"] == pytest.approx(85, abs=0.01)
+    assert "PAUSED" in screen_text(box)
+    assert (len(logged(box.flash)), box.hardware.alarm, box.duty()) == (1, False, 0)
+    end(box)
+    box.run(3)
+    assert big_number(box) == "85.00"
+    assert box.hardware.alarm
+    assert logged(box.flash)[2].alarm == 3

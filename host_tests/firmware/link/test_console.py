@@ -9,7 +9,7 @@ from host_tests.firmware.conftest import NOON, by_depth
 from host_tests.screen import big_number, screen_text
 
 CHANGING = ["begin 100", "data 0 AAAA", "commit", "string 1", f"clock {NOON}", "acknowledge"]
-CHANGING += ["needle 5", "downloaded 9", "erase 9", "restart"]
+CHANGING += ["needle 5", "pause 9", "downloaded 9", "erase 9", "restart"]
 
 
 def signed(text):

@@ -80,7 +80,8 @@ def test_a_splice_keeps_the_rate(k_per_day, jump_h, jump_k):
 
 
 @pytest.mark.parametrize(
-    ("celsius_at", "state"), [(lambda _: 60, ACT), (lambda h: 10 + h / 4, ACT), (lambda _: 9, WATCH)]
+    ("celsius_at", "state"),
+    [(lambda _: 60, ACT), (lambda h: 10 + h / 4, ACT), (lambda _: 9, WATCH)],
 )
 def test_a_probe_that_fails_keeps_its_alarm_even_when_acknowledged(celsius_at, state):
     alarm = new_alarm()

@@ -13,6 +13,7 @@ from probebox_tools.link import Link
 _SCAN_S = 5.0  # any faster, and the scans themselves warm the beads
 _LEAST_WINDOW_S = 60.0
 _PATIENCE_S = 3600.0
+_PAUSE_S = 1800  # after the last scan, the box goes back to its watch by itself
 
 Scan = dict[int, dict[str, Any]]
 
@@ -43,6 +44,10 @@ class Bench:
         lags_s = (channel.thermistor.lag_s(25) for channel in channels.values())
         self.window_s = max(_LEAST_WINDOW_S, *lags_s)
         self.faults: dict[int, str] = {}  # the channels that sit this point out, and why
+
+    def pause(self, paused: bool = True) -> None:
+        """Keep the bath out of the box's log and alarms, and its display from warming a bead."""
+        self._link.ask("pause", _PAUSE_S * paused)
 
     def unix_s(self) -> int:
         return self._link.ask("hello")["unix_s"] or round(time.time())
@@ -104,6 +109,7 @@ class Bench:
     def _scan(self) -> Scan:
         self._link.wait(max(0.0, self._scanned_s + _SCAN_S - self._link.seconds()))
         self._scanned_s = self._link.seconds()
+        self.pause()
         scan = {reading["channel"]: reading for reading in self._link.read()}
         if not scan.keys() >= self._channels.keys():
             raise JobError("The box was turned to another string. Run the command again.")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from probebox_tools.errors import InputError
-from probebox_tools.monitoring.foreign.dates import is_count, is_time, read_times
 from probebox_tools.tables.curve_file import Hints, Points, points_of, read_layout
+from probebox_tools.tables.dates import is_count, is_time, read_times
 from probebox_tools.tables.layout import Layout
 
 _ONE_RUN_DAYS = 4  # a run through many baths may take this long

@@ -1,3 +1,4 @@
+import contextlib
 import datetime
 import sys
 from collections.abc import Callable
@@ -76,20 +77,12 @@ def command(
         chosen = sorted({box.channel(n, string.name).input for n in numbers} or string.channels)
         run = _open_run(path.with_suffix(".bath.csv"), wiring_of(box, string))
         click.echo(f"Calibrating string {string.name}, channels {', '.join(map(str, chosen))}.")
-        if any("dissipation_mw_per_k" not in held.channels[n].thermistor.keys for n in chosen):
-            click.echo(
-                "With no dissipation_mw_per_k, self-heating becomes part of the curves, most of "
-                "all for the channel on the display."
-            )
         bench = Bench(link, {n: held.channels[n] for n in chosen}, steady)
         try:
-            while _next_bath(len(run.points) + 1, sim_folder(port)):
-                _take_point(bench, run, readings)
+            _take_points(bench, run, readings, sim_folder(port))
             if not run.points:
                 click.echo("No point was taken, and nothing was changed.")
                 return
-            if link.ask("status")["alarm"] != "clear":
-                click.echo("An alarm stands. After the bath, run `probebox acknowledge`.")
             curves = _fit(run, string, chosen, model)
             storing = click.confirm(f"Store these curves in {path}?", default=True)
         except (click.Abort, KeyboardInterrupt):
@@ -178,6 +171,18 @@ def _progress(window_s: float) -> Callable[[Progress], None]:
             click.echo(line)
 
     return show
+
+
+def _take_points(bench: Bench, run: Run, readings: int, simulated: Path | None) -> None:
+    bench.pause()
+    click.echo("The box's log and alarms are paused meanwhile.")
+    try:
+        while _next_bath(len(run.points) + 1, simulated):
+            _take_point(bench, run, readings)
+        click.echo("Log and alarms resume: a string left in a hot bath will raise them.")
+    finally:
+        with contextlib.suppress(JobError):  # The cable may be why we are leaving.
+            bench.pause(False)
 
 
 def _take_point(bench: Bench, run: Run, readings: int) -> None:

@@ -9,7 +9,7 @@ import click
 
 from probebox_tools.cli.options import FILE, note
 from probebox_tools.errors import InputError
-from probebox_tools.monitoring.foreign.dates import ORDERS, AskOrder, refuse_to_guess
+from probebox_tools.tables.dates import ORDERS, AskOrder, refuse_to_guess
 
 if TYPE_CHECKING:
     from probebox_tools.monitoring.assessment import Assessment

@@ -129,9 +129,7 @@ class _Program:
             if found:
                 return found, attributes
         missing = ".".join([symbol.module, *rest[:1]])
-        raise InputError(
-            f"{source.path}: {missing} is no name in the firmware."
-        )
+        raise InputError(f"{source.path}: {missing} is no name in the firmware.")
 
     def _keep_module(self, root: str) -> None:
         for name in self.imported_by(root):

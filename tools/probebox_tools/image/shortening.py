@@ -24,8 +24,8 @@ def shorten(texts: dict[str, str]) -> dict[str, str]:
     for node in classes:
         _shorten_attributes(node, keep)
     for tree in trees.values():
-        for node in _outer_functions(tree.body):
-            _shorten_arguments(node, keep)
+        for function in _outer_functions(tree.body):
+            _shorten_arguments(function, keep)
     return {name: ast.unparse(tree) + "\n" for name, tree in trees.items()}
 
 

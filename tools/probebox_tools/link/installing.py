@@ -7,6 +7,7 @@ never runs a mixture of two releases. Installing again mends it.
 import contextlib
 import hashlib
 import io
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -34,15 +35,20 @@ def survey(path):
     except OSError:
         return {}
     if not is_folder:
+        digest = hashlib.sha256()
         with open(path, "rb") as file:
-            return {path: hashlib.sha256(file.read()).digest().hex()}
+            while chunk := file.read(1024):
+                digest.update(chunk)
+        return {path: digest.digest().hex()}
     found = {path: None}
     for name in os.listdir(path):
         found.update(survey(path + "/" + name))
     return found
 """
 # A .py would be imported in place of the .mpy beside it.
-_OURS = ("/main.py", "/board.mpy", "/board.py", "/pico.mpy", "/pico.py", "/probebox")
+_OURS = "['/' + n for n in os.listdir('/') if n == 'main.py' or n.startswith('probebox')]"
+_BOARD_COPY = "/probebox-board.txt"  # its name; and a user's own source, for the next install
+_DRAFT = "/probebox.new"
 
 
 def install(port: str | None, board: str | None, say: Say) -> dict[str, Any]:
@@ -130,41 +136,40 @@ def _copy(transport: Any, board_file: Path | None, say: Say) -> None:
     say(f"Found MicroPython {release} on {machine}; compiling for {march}.")
 
     present: dict[str, str | None] = {}
-    for path in _OURS:
+    for path in transport.eval(_OURS):
         present |= transport.eval(f"survey({path!r})")
-    keep_board = False
-    if board_file is None:
-        board_file, keep_board = _board_in_use(transport, present)
-    files = compiling.compile_firmware(board_file, march)
-    if keep_board:
-        say("Keeping the box's own board module.")
-        del files["/board.mpy"], present["/board.mpy"]
+    with tempfile.TemporaryDirectory() as folder:
+        if board_file is None:
+            copy = bytes(transport.fs_readfile(_BOARD_COPY)) if _BOARD_COPY in present else b""
+            board_file = _board_in_use(copy, Path(folder))
+        say(f"The board module is {board_file.name}.")
+        own = b"" if board_file.parent == sources.PICO.parent else board_file.read_bytes()
+        files = {_BOARD_COPY: board_file.name.encode() + b"\n" + own}
+        files |= compiling.compile_firmware(board_file, march)
 
     if "/main.py" in present:
         transport.fs_rmfile("/main.py")
         del present["/main.py"]
-    folders = {path.rpartition("/")[0] for path in files} - {""}
-    for path in sorted(present.keys() - files.keys() - folders, reverse=True):
+    for path in sorted(present.keys() - files.keys(), reverse=True):
         (transport.fs_rmfile if present[path] else transport.fs_rmdir)(path)
-    for path in sorted(folders - present.keys()):
-        transport.fs_mkdir(path)
     digests = {path: hashlib.sha256(data).hexdigest() for path, data in files.items()}
     changed = [path for path in files if present.get(path) != digests[path]]
     say(f"Copying {len(changed)} of {len(files)} files.")
     for path in changed:
-        transport.fs_writefile(path, files[path], chunk_size=1024)
-        if transport.eval(f"survey({path!r})") != {path: digests[path]}:
-            transport.fs_rmfile(path)
+        transport.fs_writefile(_DRAFT, files[path], chunk_size=1024)
+        if transport.eval(f"survey({_DRAFT!r})") != {_DRAFT: digests[path]}:
             raise OSError(f"{path} was not stored as sent")
+        transport.exec(f"os.rename({_DRAFT!r}, {path!r})")
 
 
-def _board_in_use(transport: Any, present: dict[str, str | None]) -> tuple[Path, bool]:
-    """The stock board that the box has, or the default; and whether it has a user's own instead."""
-    module = bytes(transport.fs_readfile("/board.mpy")) if "/board.mpy" in present else b""
-    for name in sources.board_names():
-        if compiling.source_name(module) == f"{name}.py":
-            return sources.board_file(name), False
-    return sources.board_file(sources.DEFAULT_BOARD), bool(module)
+def _board_in_use(copy: bytes, folder: Path) -> Path:
+    """The user's own board that the box has, or else this release's version of its stock board."""
+    name, _, source = copy.partition(b"\n")
+    path = folder / Path(name.decode(errors="replace") or sources.DEFAULT_BOARD).name
+    if not source:
+        return sources.board_file(path.stem)
+    path.write_bytes(source)
+    return path
 
 
 def _confirm(port: str | None, say: Say) -> dict[str, Any]:

@@ -30,12 +30,15 @@ def pull(link: Link) -> Box | None:
 
 
 def push(link: Link, box: Box) -> Proof:
-    data = stored.pack(box)
+    upload(link, stored.pack(box))
+    return prove(link, box)
+
+
+def upload(link: Link, data: bytes) -> None:
     link.ask("begin", len(data))
     for offset in range(0, len(data), _CHUNK):
         link.ask("data", offset, base64.b64encode(data[offset : offset + _CHUNK]).decode())
     link.hello = link.ask("commit")
-    return prove(link, box)
 
 
 def prove(link: Link, box: Box) -> Proof:

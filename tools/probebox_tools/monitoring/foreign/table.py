@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from probebox_tools.monitoring.foreign import names
 from probebox_tools.monitoring.foreign.columns import temperature_columns
-from probebox_tools.monitoring.foreign.dates import AskOrder, read_times
 from probebox_tools.monitoring.foreign.layout import Layout, find_layout
 from probebox_tools.monitoring.foreign.sequence import in_order
 from probebox_tools.monitoring.history import History, Series, Splice, printable
+from probebox_tools.tables.dates import AskOrder, read_times
 from probebox_tools.tables.grid import Grid, is_missing, is_number
 
 _PLACE_NAMES = ("station", "site", "string", "borehole", "location", "pile")

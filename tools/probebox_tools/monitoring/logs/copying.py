@@ -6,10 +6,10 @@ from pathlib import Path
 from probebox_tools.boxfile import Box
 from probebox_tools.errors import InputError
 from probebox_tools.files import write_whole
-from probebox_tools.monitoring.foreign.dates import AskOrder, refuse_to_guess
 from probebox_tools.monitoring.logs import rows
 from probebox_tools.monitoring.logs.loading import load
 from probebox_tools.monitoring.logs.recalculation import recalculated
+from probebox_tools.tables.dates import AskOrder, refuse_to_guess
 from probebox_tools.tables.grid import Grid
 
 

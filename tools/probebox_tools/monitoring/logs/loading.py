@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from probebox_tools.errors import InputError
-from probebox_tools.monitoring.foreign.dates import AskOrder, read_times
 from probebox_tools.monitoring.logs import rows
 from probebox_tools.monitoring.logs.record import Record
+from probebox_tools.tables.dates import AskOrder, read_times
 from probebox_tools.tables.grid import Grid, is_missing, read_grid
 
 Note = Callable[[str], None]
