@@ -218,6 +218,7 @@ class EmulatedPico(Rig):
         pins = self.hardware.pins
         inputs = ("button_", "modbus_strap", "adc_drdy")
         self._inputs = [VBUS_PIN, *(n for name, n in pins.items() if name.startswith(inputs))]
+        self._clock_pins = {number for name, number in pins.items() if "_scl" in name}
         self._ready = self._clock.create_alarm(self._drive_drdy)
         for name, number in pins.items():
             if name.startswith(("mux_", "adc_cs", "alarm", "rs485_drive")) or "_scl" in name:
@@ -226,6 +227,10 @@ class EmulatedPico(Rig):
     def _output(self, number, state, _):
         if self.mcu.gpio[number].function_select == _SIO:
             self.hardware.write_pin(number, int(state != GPIOPinState.LOW))
+            if number in self._clock_pins:
+                # The firmware starts its I2C anew after this, which resets that block. The
+                # emulator leaves the reset out.
+                self.mcu.i2c[number // 2 % 2].reset()
         elif self.hardware.outputs.get(number) is not None:
             self.hardware.release_pins(number)
 

@@ -26,7 +26,7 @@ def running(text):
 
 
 def test_thirty_two_strings_of_sixteen_curves_fit():
-    pico = running(box_text(1))
+    pico = running(box_text(16))
     link = Link(pico)
     setup = parse_box(box_text(16, 512, '[log]\nmode = "carried"\n', strings=32), "box.toml")
     upload(link, stored.pack(setup))

@@ -83,9 +83,7 @@ def test_with_both_copies_damaged_there_is_no_temperature(start):
 
 
 @pytest.mark.parametrize(("attribute", "bad", "good"), [("broken", True, False), ("blocks", 0, 99)])
-def test_a_damaged_or_full_filesystem_stops_neither_readings_nor_alarms(
-    start, attribute, bad, good
-):
+def test_a_damaged_or_full_flash_stops_neither_readings_nor_alarms(start, attribute, bad, good):
     box = start(battery=True)
     setattr(box.flash, attribute, bad)
     box.world.scene.celsius = 60

@@ -7,14 +7,14 @@ from probebox_tools.link.console import Link
 
 NOTICES = {
     "maintenance": "Started with a button held: no watchdog. Restart it before leaving it.",
-    "spare-calibration": "The calibration is damaged, and the last good copy is in use. Push again.",
+    "spare-calibration": "The calibration is damaged; the last good copy is in use. Push again.",
     "calibration-damaged": "The calibration and its spare copy are both damaged. Push again.",
     "flash-failing": "The last write to flash failed: it is full or damaged.",
     "data-damaged": "Some saved data was unreadable. An alarm latch or log records may be lost.",
     "log-nearly-full": "The log will drop records that were never downloaded. Run `probebox log`.",
     "battery-low": "The battery is low.",
     "clock-not-set": "The clock cannot be trusted. Run `probebox clock`, and check its cell.",
-    "bridge-drift": "The reference input reads wrong: the bridge has drifted, or its wiring failed.",
+    "bridge-drift": "The reference input reads wrong: the bridge has drifted, or a wire failed.",
 }
 _FAILING_NOTICES = {
     "calibration": ("spare-calibration", "calibration-damaged"),

@@ -125,7 +125,7 @@ def _take_over(transport: Any, address: str) -> None:
 def _copy(transport: Any, board_file: Path | None, say: Say) -> None:
     transport.exec(_SURVEY)
     version, mpy, machine = transport.eval(
-        "(sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0), os.uname().machine)"
+        "(sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0), os.uname()[4])"
     )
     release = ".".join(map(str, version))
     if version[:2] < _OLDEST_MICROPYTHON:

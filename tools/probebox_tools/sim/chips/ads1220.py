@@ -1,4 +1,4 @@
-"""ADS1220, with AIN0 and AIN1 on the bridge, REF0 across it, and its foot on the low-side switch."""
+"""ADS1220: AIN0 and AIN1 on the bridge, REF0 across it, and its foot on the low-side switch."""
 
 from collections.abc import Callable
 
@@ -59,7 +59,7 @@ class Ads1220:
         return reply
 
     def update(self) -> None:
-        """Finish the conversion, if its time has come. Call before anything in the circuit moves."""
+        """Finish the conversion, if it is time. Call before anything in the circuit moves."""
         if self.ends_s is not None and self._now() >= self.ends_s and self.converts:
             ends, self.ends_s = self.ends_s, None
             self._result = self._quantise(self._circuit.average(ends))
