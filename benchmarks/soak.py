@@ -34,7 +34,7 @@ def main() -> int:
         print(f"{link.ask('log')['next'] - 1:>7}  {heaps[-1]}", flush=True)
     spread = max(heaps) - min(heaps)
     print(f"Spread {spread} bytes: {'flat' if spread <= _FLAT_BYTES else 'NOT FLAT'}")
-    return spread > _FLAT_BYTES
+    return 0 if spread <= _FLAT_BYTES else 1
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ class Pico:
         self.handlers: dict[int, Callable[[], None]] = {}
         self.duties: dict[int, float] = {}
         self.uart: peripherals.UART | None = None
-        self.registers = _Registers(core, before.registers if before else {})
+        self.registers: _Registers = _Registers(core, before.registers if before else {})
         self._cause = _WDT_RESET if before else _PWRON_RESET
         self._flash = flash
         self._born_s = core.now
