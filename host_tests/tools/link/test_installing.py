@@ -13,6 +13,7 @@ from probebox_tools import sources
 from probebox_tools.boxfile import parse_box, stored
 from probebox_tools.errors import JobError
 from probebox_tools.image.compiling import architecture, compile_firmware
+from probebox_tools.link import installing
 from probebox_tools.link.console import Link
 from probebox_tools.sim import Bath, World
 from probebox_tools.sim.flash import FIRMWARE_BLOCKS
@@ -46,7 +47,11 @@ def test_each_processor_gets_its_own_build(board, machine, mpy, march):
 
 @pytest.mark.parametrize(
     ("machine", "mpy", "cure"),
-    [("Raspberry Pi Pico2 with RP2350-RISCV", 0x2F06, "Arm build"), ("ESP32", 0x2B06, "a Pico")],
+    [
+        ("Raspberry Pi Pico2 with RP2350-RISCV", 0x2F06, "Arm build"),
+        ("ESP32", 0x2B06, "a Pico"),
+        ("Raspberry Pi Pico W with RP2040", 0x1306, "plain Pico"),
+    ],
 )
 def test_another_processor_is_refused(machine, mpy, cure):
     with pytest.raises(JobError, match=cure):
@@ -109,12 +114,14 @@ def test_an_interrupted_install_is_mended_with_calibration_and_log_intact(probeb
 
 @pytest.mark.pico
 def test_a_users_own_board_is_installed_and_kept_by_the_next_install(probebox):
-    pico = running_pico()
+    pico = running_pico({"/main.py": b"print('blink')"})
     with pico.serving() as port:
         for options in ["--board", BARE_BOARD], []:
             result = probebox("install", *options, "--json", "--port", port)
             assert json.loads(result.stdout)["board"] == "bare_board", result.output
     assert Link(pico).read(1)[0]["celsius"] == pytest.approx(25, abs=0.002)
+    with pico.filesystem().open("/main-1.py", "rb") as kept:
+        assert kept.read() == b"print('blink')"
 
 
 @pytest.mark.pico
@@ -127,3 +134,14 @@ def test_plain_mpremote_works_on_a_running_box_for_longer_than_the_watchdog_wait
     assert done.stdout.strip() == "42", done.stderr
     pico.run(3)
     assert big_number(pico) == "25.00"
+
+
+@pytest.mark.pico
+def test_an_old_micropython_is_refused_before_anything_is_changed(probebox, monkeypatch):
+    monkeypatch.setattr(installing, "_OLDEST_MICROPYTHON", (1, 26))
+    pico = EmulatedPico(World(), installed=False)
+    with pico.serving() as port:
+        result = probebox("install", "--port", port)
+    assert result.exit_code == 1
+    assert "has MicroPython 1.25.0" in result.stderr
+    assert pico.filesystem().listdir("/") == []

@@ -16,6 +16,8 @@ MPY_VERSION = 6 | 3 << 8  # 6.3, as the low bits of sys.implementation._mpy give
 
 def architecture(machine: str, mpy: int) -> str:
     """mpy-cross's name for the processor of a board that describes itself so."""
+    if " W with " in machine:
+        raise JobError("A wireless Pico's radio has pins that the box needs. Use a plain Pico.")
     if "RP2040" in machine:
         return "armv6m"
     if "RP2350" in machine and mpy >> 10 & 15 != 11:

@@ -7,6 +7,7 @@ never runs a mixture of two releases. Installing again mends it.
 import contextlib
 import hashlib
 import io
+import itertools
 import tempfile
 import time
 from collections.abc import Callable
@@ -148,7 +149,7 @@ def _copy(transport: Any, board_file: Path | None, say: Say) -> None:
         files |= compiling.compile_firmware(board_file, march)
 
     if "/main.py" in present:
-        transport.fs_rmfile("/main.py")
+        _put_main_aside(transport, say)
         del present["/main.py"]
     for path in sorted(present.keys() - files.keys(), reverse=True):
         (transport.fs_rmfile if present[path] else transport.fs_rmdir)(path)
@@ -160,6 +161,17 @@ def _copy(transport: Any, board_file: Path | None, say: Say) -> None:
         if transport.eval(f"survey({_DRAFT!r})") != {_DRAFT: digests[path]}:
             raise OSError(f"{path} was not stored as sent")
         transport.exec(f"os.rename({_DRAFT!r}, {path!r})")
+
+
+def _put_main_aside(transport: Any, say: Say) -> None:
+    """Ours is removed. Another program's is kept under a new name."""
+    if b"from probebox import" in transport.fs_readfile("/main.py"):
+        transport.fs_rmfile("/main.py")
+        return
+    taken = transport.eval("os.listdir('/')")
+    kept = next(name for n in itertools.count(1) if (name := f"main-{n}.py") not in taken)
+    transport.exec(f"os.rename('/main.py', '/{kept}')")
+    say(f"The board had another program's main.py. It is kept as {kept}.")
 
 
 def _board_in_use(copy: bytes, folder: Path) -> Path:
