@@ -63,6 +63,12 @@ def test_a_lag_that_falls_steeply_stays_positive_where_it_was_not_measured(answe
         ("clock,T", lambda t, c: (f"{'23:59' if t < 60 else '00:00'}:{t % 60:04.1f}", c)),
         ("time,R (kΩ)", lambda t, c: (t, victory_ohms(c) / 1000)),
         ("", lambda t, c: (t, c)),
+        ("time,T", lambda t, c: (f"{t} s", f"{c} °C")),
+        ("", lambda t, c: (f"{c * 1.8 + 32}°F", f"{t * 1000}ms")),
+        ("time,R", lambda t, c: (f"{t / 60} min", f"{victory_ohms(c) / 1000} kΩ")),
+        ("time_us,T", lambda t, c: (t * 1e6, c)),
+        ("Time,T", lambda t, c: (f"{'12:59' if t < 60 else '1:00'}:{t % 60:02.0f} PM", c)),
+        ("Time,T", lambda t, c: (f"{'59' if t < 60 else '00'}:{t % 60:04.1f}", c)),
     ],
 )
 def test_a_step_may_be_saved_in_any_usual_units(answer, csv, bench_file, header, spell):
@@ -108,3 +114,12 @@ def test_a_probe_with_two_time_constants_is_remarked_on(answer, csv):
 )
 def test_what_is_no_usable_step_is_refused_with_the_cause(refusal, csv, rows, options, cause):
     assert cause in refusal("lag", csv(rows, HEADER), *options.split())
+
+
+def test_a_count_of_samples_is_not_taken_for_seconds(refusal, csv):
+    assert "counts the readings" in refusal("lag", csv(step(), "Sample,T (°C)"))
+
+
+def test_a_clock_of_two_parts_is_not_guessed(refusal, csv):
+    rows = [(f"{t // 60:02.0f}:{t % 60:02.0f}", c) for t, c in step()]
+    assert "h:mm:ss" in refusal("lag", csv(rows, "Time,T (°C)"))

@@ -119,3 +119,9 @@ def test_a_bad_batch_is_refused_with_its_place_and_cause(refusal, batch, text, w
 
 def test_kelvins_at_one_temperature_need_a_beta(refusal, batch):
     assert "Give --beta" in refusal("match --within-k 0.1", batch(AT_40))
+
+
+def test_resistances_may_carry_their_units(batch):
+    path = batch("id,25 °C,70 °C\nA,10.01 kΩ,1.002 kΩ\nB,9.98 kΩ,998 Ω\nC,9.9 kΩ,990 Ω\n")
+    ohms = [ohm for row in read_batch(path).ohms() for ohm in row]
+    assert ohms == pytest.approx([10_010, 1002, 9980, 998, 9900, 990])

@@ -47,6 +47,17 @@ SAVED = {
     "kelvin, unnamed": table("", "{k:.2f},{r:.2f}"),
     "min, nominal, max": table("T,Rmin,Rnom,Rmax\n", "{c},{low:.2f},{r:.2f},{high:.2f}"),
     "units in the cells": table("", "{c} °C,{kr:.6f} kΩ"),
+    "units after spaces": table("", "{f:.2f} °F  {kr:.6f} kΩ"),
+    "units after spaces, with a header": table("T R\n", "{f:.2f} °F  {kr:.6f} kΩ"),
+    "a column of units": table("T,Value,Unit\n", "{c},{kr:.6f},kOhm"),
+    "a column of units, after spaces": table("R Unit T\n", "{kr:.6f} kOhm {c}"),
+    "a label that looks like a unit": table("T,probe,R\n", "{c},F,{r:.2f}"),
+    "cells that overrule the heading": table("T,R (kΩ)\n", "{c},{r:.2f} Ω"),
+    "a meter that changes range": "T,R\n"
+    + "".join(
+        f"{c},{r / 1e3:.6f} kΩ\n" if r > 2000 else f"{c},{r:.2f} Ohm\n"
+        for c, r in zip(CELSIUS, OHMS, strict=True)
+    ),
     "typeset minus": table("").replace("-", "−"),
     "footer": table("T,R\n") + "Values are typical,see note\n",
 }
@@ -131,3 +142,16 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
         file.truncate(100_000_001)
     with pytest.raises(InputError, match="limit of 100 MB"):
         read_curve(path, Hints())
+
+
+@pytest.mark.parametrize(("separator", "mark"), [("\t", ","), (";", ".")])
+def test_a_unit_in_the_cell_does_not_hide_a_doubtful_decimal_mark(read, separator, mark):
+    text = table("T|R\n", "{c:.0f} °C|{kr:.3f} kΩ").replace("|", separator).replace(".", mark)
+    with pytest.raises(InputError, match="--decimal"):
+        read(text)
+    assert read(text, decimal=mark).ohms == pytest.approx(OHMS, abs=0.5)
+
+
+def test_a_cell_in_a_unit_of_another_kind_is_refused_by_its_line(read):
+    with pytest.raises(InputError, match="line 5, column 1"):
+        read(table("", "{c} °C,{r:.2f}").replace("25 °C", "77 °F"))

@@ -11,19 +11,24 @@ from probebox_tools.boxfile import Thermistor
 from probebox_tools.errors import InputError
 from probebox_tools.files import decode_unicode, read_bytes
 from probebox_tools.tables.curve_file import MOST_BYTES, Hints, name_lines
-from probebox_tools.tables.grid import Grid, Row, read_grid
+from probebox_tools.tables.grid import Grid, Row, is_number, read_grid
 from probebox_tools.tables.layout import Column, Layout, find_layout
 from probebox_tools.tables.roles import COLDEST_C, HOTTEST_C, Floats, to_celsius
-from probebox_tools.tables.units import OHMS_PER, SIGNAL_UNITS, TEMPERATURE_UNITS
+from probebox_tools.tables.units import (
+    OHMS_PER,
+    SECONDS_PER,
+    SIGNAL_UNITS,
+    TEMPERATURE_UNITS,
+    time_unit_in,
+)
 
-_SECONDS_PER = {
-    r"ms|msec|millis\w*": ("ms", 1e-3),
-    r"s|secs?|seconds?|sek\w*": ("s", 1.0),
-    r"min|mins|minute[sn]?": ("min", 60.0),
-    r"h|hrs?|hours?": ("h", 3600.0),
-}
-_TIME = re.compile(r"(?i)time|zeit|elapsed|^t\W*\(?s\b|^sec|^min|^millis")
-_CLOCK = re.compile(r"(?:.*[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[-+][\d:]+)?")
+_TIME = re.compile(r"(?i)time|zeit|elapsed|^t\W*\(?s\b|^sec|^min|^millis|^micros|\([mµu]?s\)")
+_COUNT = re.compile(r"(?i)#|(?:n|no|nr|index|sample|scan|record|reading|count)s?\b")
+# 14:05:09, 2:05:09 PM, or the 05:09.5 to which a spreadsheet cuts a time with a fraction
+_CLOCK = re.compile(
+    r"(?:.*[ T])?(?:(?P<h>\d\d?):|(?=\d+:\d+[.,]))(?P<m>\d\d?):(?P<s>\d\d(?:[.,]\d+)?)"
+    r"(?: ?(?P<half>[AaPp])\.?[Mm]\.?)?(?:Z|[-+][\d:]+)?"
+)
 _DAY_S = 86_400
 
 
@@ -53,7 +58,7 @@ def read_step(path: Path, hints: Hints, curve: Thermistor | None) -> Recording:
             f"{grid.place(rows[n + 1])}: {time} runs backwards, but is taken for the time. "
             "Keep one recording to a file, and head its column of times `time (s)`."
         )
-    unit, scale = ("hours:minutes:seconds", 1.0) if time.index == clock else _time_unit(time)
+    unit, scale = ("hours:minutes:seconds", 1.0) if time.index == clock else _time_unit(grid, time)
     celsius, probe_unit = _celsius(grid, rows, probe, hints, curve)
     taken_for = {"time": f"{time}, in {unit}", "probe": f"{probe}, in {probe_unit}"}
     remarks = (f"No pair of numbers on {name_lines(passed_over)}.",) if passed_over else ()
@@ -64,23 +69,36 @@ def _clock_as_seconds(grid: Grid) -> tuple[Grid, int | None]:
     middle = grid.rows[len(grid.rows) // 2].cells
     column = next((n for n, cell in enumerate(middle) if _CLOCK.fullmatch(cell)), None)
     if column is None:
+        for cell in middle:
+            if re.fullmatch(r"\d\d?:\d\d", cell) and sum(map(is_number, middle)) < 2:
+                raise InputError(
+                    f"{grid.source}: {cell} may be hours and minutes, or minutes and seconds. "
+                    "Write the times as h:mm:ss, or in seconds."
+                )
         return grid, None
     rows, last_s = [], 0.0
     for row in grid.rows:
         cells = list(row.cells)
         if clock := _CLOCK.fullmatch(row.cell(column)):
-            now_s = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-            last_s = now_s + _DAY_S * max(0, round((last_s - now_s) / _DAY_S))  # past midnight
+            hour = int(clock["h"] or 0)
+            if clock["half"]:
+                hour = hour % 12 + 12 * (clock["half"] in "Pp")
+            now_s = 3600 * hour + 60 * int(clock["m"]) + float(clock["s"].replace(",", "."))
+            round_s = _DAY_S if clock["h"] else 3600  # after which the clock starts again
+            last_s = now_s + round_s * max(0, round((last_s - now_s) / round_s))
             cells[column] = f"{last_s:.6f}".replace(".", grid.decimal or ".")
         rows.append(Row(row.line, cells))
     return replace(grid, rows=rows), column
 
 
-def _time_unit(column: Column) -> tuple[str, float]:
-    words = re.findall(r"[^\W\d_]+", column.name.lower())
-    for pattern, unit in _SECONDS_PER.items():
-        if any(re.fullmatch(pattern, word) for word in words):
-            return unit
+def _time_unit(grid: Grid, column: Column) -> tuple[str, float]:
+    if unit := time_unit_in(column.name):
+        return unit, SECONDS_PER[unit]
+    if _COUNT.match(column.name) and not _TIME.search(column.name):
+        raise InputError(
+            f"{grid.source}: {column} counts the readings, and no column gives their times. "
+            "Add one headed `time (s)`."
+        )
     return "s (no unit is named)", 1.0
 
 

@@ -11,7 +11,9 @@ from probebox_tools.curves import ICE_POINT_K
 from probebox_tools.design.matching import Measured
 from probebox_tools.design.sensor import Point, beta_between, check_beta, check_point
 from probebox_tools.errors import InputError
+from probebox_tools.tables.cell_units import without_units
 from probebox_tools.tables.grid import Grid, Row, is_missing, is_number, read_grid
+from probebox_tools.tables.units import OHMS_PER, unit_named
 
 MOST_THERMISTORS = 1000
 MOST_TEMPERATURES = 5
@@ -69,8 +71,9 @@ class _Column:
 
 
 def read_batch(path: Path) -> Batch:
-    grid = read_grid(path, most_bytes=_MOST_BYTES)
+    grid, cell_units = without_units(read_grid(path, most_bytes=_MOST_BYTES))
     header, columns, below = _find_header(grid)
+    columns = [_in_unit(grid, column, cell_units.get(column.index)) for column in columns]
     rows = [row for row in below if row.cells != header.cells and not _is_comment(row)]
     if not 2 <= len(rows) <= MOST_THERMISTORS:
         raise InputError(
@@ -97,6 +100,19 @@ def read_batch(path: Path) -> Batch:
     batch = Batch(grid.source, list(thermistors.values()), ignored)
     _check_alike(grid, rows, batch)
     return batch
+
+
+def _in_unit(grid: Grid, column: _Column, written: str | None) -> _Column:
+    """A unit in the column's cells outranks its heading's."""
+    if written is None:
+        return column
+    unit = unit_named(written) or ""
+    size = OHMS_PER.get("kohm" if unit == "k" else unit)
+    if size is None:
+        raise InputError(
+            f"{grid.source}: column {column.index + 1} is in {written}. Give resistances."
+        )
+    return replace(column, ohms_a_unit=size)
 
 
 def _is_comment(row: Row) -> bool:

@@ -10,6 +10,7 @@ from probebox_tools.errors import InputError
 from probebox_tools.files import read_bytes
 from probebox_tools.tables import text, workbook
 from probebox_tools.tables.cells import decimal_mark, is_missing, is_number, readings
+from probebox_tools.tables.units import split_unit
 
 __all__ = ["AmbiguousNumber", "Grid", "Row", "is_missing", "is_number", "read_grid"]
 
@@ -121,7 +122,7 @@ def _rows(numbered: text.Rows, source: str) -> list[Row]:
 
 def _decimal(rows: list[Row], separator: str) -> str | None:
     step = len(rows) * len(rows[len(rows) // 2].cells) // _SAMPLE_CELLS + 1
-    cells = [cell for row in rows[::step] for cell in row.cells[:500]]
+    cells = [split_unit(cell)[0] for row in rows[::step] for cell in row.cells[:500]]
     if proven := decimal_mark(cells):
         return proven
     # Semicolons go with decimal commas, and the other separators with points.

@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass
 
 from probebox_tools.errors import InputError
+from probebox_tools.tables.cell_units import without_units
 from probebox_tools.tables.grid import Grid, Row, is_missing, is_number
-from probebox_tools.tables.units import read_heading, unit_named
+from probebox_tools.tables.units import SIGNAL_UNITS, read_heading, unit_named
 
 _SAMPLE_ROWS = 300
 _MOST_COLUMNS = 200
-_WITH_UNIT = re.compile(r"(.*\d)\s*(\D{1,8})")
 _SUBHEADING = re.compile(r"[(\[].*[)\]]|s|sec|min\.?|max\.?|nom\.?|typ\.?|%.*|smp|avg|ts|rn", re.I)
 
 
@@ -95,7 +95,8 @@ def _numbers_in(row: Row) -> int:
 
 
 def find_layout(grid: Grid) -> Layout:
-    rows, cell_units = _without_units(grid.rows)
+    grid, cell_units = without_units(grid)
+    rows = grid.rows
     sample = [row for row in _spread(rows) if _numbers_in(row) >= 2]
     sample = sample[len(sample) // 4 :] if len(sample) < 12 else sample
     numeric = [
@@ -112,9 +113,13 @@ def find_layout(grid: Grid) -> Layout:
     columns = []
     header = _header(rows[:start], numeric)
     for index in numeric:
-        parts = [*(row.cell(index) for row in header), cell_units.get(index, "")]
+        written = cell_units.get(index, "")
+        parts = [*(row.cell(index) for row in header), written and f"({written})"]
         name = " ".join(filter(None, parts))
-        columns.append(Column(index, name, *read_heading(name)))
+        quantity, unit = read_heading(name)
+        if quantity == "signal" and unit_named(written) in SIGNAL_UNITS:
+            unit = unit_named(written)  # The numbers are in this, whatever the heading says.
+        columns.append(Column(index, name, quantity, unit))
     return Layout(grid, rows[:start], rows[start:], columns)
 
 
@@ -161,23 +166,3 @@ def _header(titles: list[Row], numeric: list[int]) -> list[Row]:
         if not subheading:
             break
     return header
-
-
-def _without_units(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
-    """Take off a unit that a column repeats in its cells, as in 25 °C."""
-    units = {}
-    for index, cell in enumerate(rows[len(rows) * 2 // 3].cells[:_MOST_COLUMNS]):
-        match = _WITH_UNIT.fullmatch(cell[:80])
-        if match and is_number(match[1]) and unit_named(match[2]):
-            alike = sum(row.cell(index).endswith(match[2]) for row in rows)
-            if alike > sum(is_number(row.cell(index)) for row in rows):
-                units[index] = match[2]
-    if not units:
-        return rows, {}
-
-    def bare(index: int, cell: str) -> str:
-        number = cell.removesuffix(units.get(index, "")).strip()
-        return number if is_number(number) else cell
-
-    stripped = [Row(row.line, [bare(*cell) for cell in enumerate(row.cells)]) for row in rows]
-    return stripped, {index: f"({unit})" for index, unit in units.items()}

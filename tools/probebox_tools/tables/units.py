@@ -1,11 +1,16 @@
-"""What a column's heading says about its quantity and its unit."""
+"""What a column's heading, or a word after a number, says about the quantity and its unit."""
 
+import math
 import re
 import unicodedata
+from functools import lru_cache
+
+from probebox_tools.tables.cells import is_number
 
 TEMPERATURE_UNITS = {"c": "°C", "f": "°F", "k": "K"}
 OHMS_PER = {"ohm": 1.0, "kohm": 1e3, "megohm": 1e6}
 VOLTS_PER = {"v": 1.0, "mv": 1e-3, "uv": 1e-6}
+SECONDS_PER = {"µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0}
 SIGNAL_UNITS = {
     "ohm": "Ω",
     "kohm": "kΩ",
@@ -32,6 +37,14 @@ _UNITS = {
     "v": r"v|volts?",
     "code": r"codes?|counts|adc",
 }
+_TIME_UNITS = {
+    "µs": r"[uμ]s|[uμ]sec|micros\w*",
+    "ms": r"ms|msec|millis\w*",
+    "s": r"s|secs?|seconds?|sek\w*",
+    "min": r"min|mins|minute[sn]?",
+    "h": r"h|hrs?|hours?",
+}
+_WITH_UNIT = re.compile(r"(.*\d)\s*(\D{1,12})")
 _TEMPERATURE = r"te?mp.*|t|t(?:ref|bath|amb)|bath|pr?t|rtd|темп.*|温度.*"
 _RESISTANCE = r"res|resist.*|résist.*|widerstand.*|r|rt|r(?:nom|typ|min|max|cent\w*|ntc|th)|сопр.*"
 _OTHER = (
@@ -55,6 +68,39 @@ def unit_named(text: str) -> str | None:
     """The unit that `text` is, whole: "kΩ", "(degC)"."""
     text = _folded(text).strip(" ()[]")
     return next((unit for unit, words in _UNITS.items() if re.fullmatch(words, text)), None)
+
+
+def time_unit_in(heading: str) -> str | None:
+    text = _folded(heading)
+    return next((unit for unit, words in _TIME_UNITS.items() if _has(words, text)), None)
+
+
+@lru_cache(maxsize=1024)
+def _any_unit(text: str) -> str | None:
+    folded = _folded(text).strip()
+    times = (unit for unit, words in _TIME_UNITS.items() if re.fullmatch(words, folded))
+    return unit_named(text) or next(times, None)
+
+
+def is_unit(text: str) -> bool:
+    return _any_unit(text) is not None
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """("25", "°C") from 25 °C. Any other cell comes back whole, with no unit."""
+    match = _WITH_UNIT.fullmatch(cell) if len(cell) < 80 else None
+    return (
+        (match[1], match[2]) if match and is_unit(match[2]) and is_number(match[1]) else (cell, "")
+    )
+
+
+def decade_of(text: str) -> tuple[str | None, int]:
+    """A unit as a power of ten of another: kΩ is ("ohm", 3), but °F is only ("f", 0)."""
+    unit = _any_unit(text)
+    for base, sizes in (("ohm", OHMS_PER), ("v", VOLTS_PER), ("s", SECONDS_PER)):
+        if unit in sizes and unit not in ("min", "h"):
+            return base, round(math.log10(sizes[unit]))
+    return unit, 0
 
 
 def read_heading(heading: str) -> tuple[str | None, str | None]:
