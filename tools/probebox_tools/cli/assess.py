@@ -34,7 +34,8 @@ def command(as_json: bool, **options: Any) -> None:
     for assessment in assessments:
         history = assessment.history
         span = f"{history.when(0)} to {history.when(history.last)}"
-        click.echo(f"{history.label}: {history.last + 1:,} scans, {span}\n")
+        scans = f"{history.last + 1:,} scan{'s' * (history.last > 0)}"
+        click.echo(f"{history.label}: {scans}, {span}\n")
         _print_events(assessment)
         _print_channels(assessment)
     found = verdict(assessments)

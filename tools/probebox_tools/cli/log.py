@@ -55,6 +55,11 @@ def command(
       probebox log -o north.csv --port sim:trial
       probebox log --from north.csv --recalculate box.toml -o north-new.csv
     """
+    if output and output.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(
+            f"{output}: a log is written as text, not as a workbook. Give -o a name that ends in "
+            ".csv, which any spreadsheet opens."
+        )
     say = note if as_json else click.echo
     if source:
         if erase or not output:

@@ -26,8 +26,11 @@ def command(output: Path, as_json: bool, **options: Any) -> None:
     Example:
       probebox report north.csv south.csv -o site.html
     """
-    if output.is_file() and output.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{output}: exists, and is not a page. Give -o a name that ends in .html.")
+    if (output.suffix or output.is_file()) and output.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"{output}: the report is a web page, which a browser can print or save as PDF. "
+            "Give -o a name that ends in .html."
+        )
     notes = []
 
     def tell(message: str) -> None:

@@ -63,6 +63,11 @@ class Outcome:
         return "ok" if self.live else self.series.faults.get(self.history.last, "gap")
 
     @property
+    def too_hot(self) -> bool:
+        """Whether the last scan found it too hot to read."""
+        return self.status == STATUS_NAMES[OVER_RANGE]
+
+    @property
     def celsius(self) -> float | None:
         return None if self.last_read is None else float(self.series.celsius[self.last_read])
 

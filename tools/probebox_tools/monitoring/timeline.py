@@ -11,7 +11,7 @@ from probebox_tools.monitoring.history import History, Series, Splice
 
 _GAP_STEPS = 1.75  # one missing scan makes two steps; a late one makes less
 _NEIGHBOURS = 9
-_HOUR_S = 3600
+_HOUR_S, _DAY_S = 3600, 86_400
 
 
 class Gap(NamedTuple):
@@ -52,10 +52,14 @@ def seconds_between(history: History, first: int, last: int) -> int | None:
 
 
 def axis(history: History) -> Axis:
-    """Dates if the newest scan and most others have one. No scan is drawn at a guessed date."""
+    """Dates if the newest scan and most others have one, and they do not double back by a day.
+
+    No scan is drawn at a guessed date.
+    """
     joined = ~_after_gap(history) & _timed(history)
-    if history.dated[-1] and history.dated.mean() > 0.5:
-        scans = np.flatnonzero(history.dated)
+    scans = np.flatnonzero(history.dated)
+    forward = (np.diff(history.times_s[scans]) > -_DAY_S).all()
+    if history.dated[-1] and history.dated.mean() > 0.5 and forward:
         return Axis(scans, history.times_s[scans], joined[scans], dated=True)
     steps_s = np.diff(history.times_s, prepend=history.times_s[0])
     timed = _timed(history)

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from probebox.watch.alarm import CLEAR, CRITICAL, STATE_NAMES
+from probebox.watch.trend import DAY_S
 from probebox_tools.monitoring.assessment import Assessment, Outcome
 
 _STEADY_K_PER_DAY = 0.05  # shows as 0.0
 _HORIZON_DAYS = 365
+_BEHIND_DAYS = 7
 
 
 class Forecast(NamedTuple):
@@ -26,14 +28,21 @@ class Verdict:
     sentences: list[str]
 
 
-def rank(outcome: Outcome) -> tuple[bool, int, int, bool, float]:
+def rank(outcome: Outcome) -> tuple[bool, int, int, bool, bool, float]:
     """The highest alarm is worst, and then the hottest, as on the box.
 
     Within one state, heat comes before a failed probe, and a reading before a memory of one.
     """
     heating = max(outcome.level, outcome.rise)
     celsius = -273.15 if outcome.celsius is None else outcome.celsius
-    return not outcome.series.retired, outcome.state, heating, outcome.live, celsius
+    return (
+        not outcome.series.retired,
+        outcome.state,
+        heating,
+        outcome.too_hot,
+        outcome.live,
+        celsius,
+    )
 
 
 def worst_of(assessment: Assessment) -> Outcome:
@@ -60,11 +69,13 @@ def verdict(assessments: Sequence[Assessment]) -> Verdict:
     outcomes = [outcome for assessment in assessments for outcome in assessment.channels]
     worst = max(outcomes, key=rank)
     sentences = [*_account(worst), *_others(worst, outcomes)]
-    if worst.state == CLEAR:
+    if worst.state == CLEAR and not worst.live:
+        headline = f"Not known: the last scan has no temperature. Warmest before: {_place(worst)}"
+    elif worst.state == CLEAR:
         headline = f"No alarm now. Warmest: {_place(worst)}"
     else:
         headline = f"{STATE_NAMES[worst.state].capitalize()}, on {_cause(worst)}: {_place(worst)}"
-    sentences += _worse_before(worst, outcomes)
+    sentences += _uncounted(outcomes) + _behind(assessments) + _worse_before(worst, outcomes)
     for assessment in assessments:
         shown = assessment.history.box_alarm
         if shown is not None and shown != assessment.state:
@@ -95,6 +106,41 @@ def _cause(outcome: Outcome) -> str:
     return " and ".join(causes) or "a failed probe"
 
 
+def _uncounted(outcomes: list[Outcome]) -> list[str]:
+    """The greatest step of the last day that a splice keeps out of the rise, if it would alarm."""
+    steps = []
+    for outcome in outcomes:
+        history, celsius = outcome.history, outcome.series.celsius
+        for scan in history.splices:
+            if not 0 <= history.times_s[-1] - history.times_s[scan] < DAY_S:
+                continue
+            step_k = float(celsius[scan] - celsius[scan - 1])
+            if step_k >= outcome.limits.rise[0] / 1e6:
+                steps.append((step_k, scan, outcome))
+    if not steps:
+        return []
+    step_k, scan, outcome = max(steps, key=lambda step: step[0])
+    return [
+        f"Not counted as a rise, because {outcome.history.splices[scan].value}: a step of "
+        f"{step_k:+.1f} K at {outcome.history.when(scan)} by {_place(outcome)}."
+    ]
+
+
+def _behind(assessments: Sequence[Assessment]) -> list[str]:
+    """A box that died, or a string that was passed over, must not count as one that is well."""
+    dated = [a.history for a in assessments if a.history.dated[-1]]
+    newest_s = max((history.times_s[-1] for history in dated), default=0)
+    behind = [h for h in dated if newest_s - h.times_s[-1] > _BEHIND_DAYS * DAY_S]
+    if not behind:
+        return []
+    oldest = min(behind, key=lambda history: history.times_s[-1])
+    count = f" Strings over {_BEHIND_DAYS} days behind: {len(behind)}." * (len(behind) > 1)
+    return [
+        f"Out of date: {oldest.label} ends at {oldest.when(oldest.last)}, "
+        f"{duration((newest_s - oldest.times_s[-1]) / DAY_S)} before the newest scan.{count}"
+    ]
+
+
 def _worse_before(worst: Outcome, outcomes: list[Outcome]) -> list[str]:
     raised = ((event, o) for o in outcomes for event in o.events if event.state > worst.state)
     found = max(
@@ -114,6 +160,8 @@ def _worse_before(worst: Outcome, outcomes: list[Outcome]) -> list[str]:
 def _account(outcome: Outcome) -> list[str]:
     history = outcome.history
     failed = f"Its probe reads {outcome.status}." if outcome.status != "gap" else ""
+    if outcome.too_hot:
+        failed = "It is now too hot to read."
     if outcome.last_read is None:
         return [f"It has never given a temperature. {failed}".strip()]
     reading = f"{outcome.celsius:z.1f} °C at {history.when(outcome.last_read)}"

@@ -113,6 +113,7 @@ def read_times(grid: Grid, rows: Sequence[Row], cells: Sequence[str], ask: AskOr
                 "only one gives its offset from UTC. Write all the times one way."
             )
     order, days = _days(grid, rows, [stamp.date for stamp in stamps], ask)
+    _refuse_swapped(grid, rows, stamps, order, days)
     seconds = [days[stamp.date] * _DAY_S + stamp.second for stamp in stamps]
     return Times(seconds, stamps[0].utc, ORDERS[order])
 
@@ -143,6 +144,30 @@ def _days(
             return order, fitting[order]
     order = "ymd" if re.match(r"\d{4}", distinct[0]) else next(iter(fitting))
     return order, next(iter(fitting.values()))
+
+
+def _refuse_swapped(
+    grid: Grid, rows: Sequence[Row], stamps: list[_Stamp], order: str, days: dict[str, int]
+) -> None:
+    """A spreadsheet set to the other order swaps day and month wherever it can: up to the 12th."""
+    if order == "ymd":
+        return
+    other = "mdy" if order == "dmy" else "dmy"
+    swapped = {date: _day(date, other) or day for date, day in days.items()}
+    changed = [date for date in days if swapped[date] != days[date]]
+
+    def runs_one_way(read: dict[str, int]) -> bool:
+        found = list(read.values())
+        return found in (sorted(found), sorted(found, reverse=True))
+
+    if len(changed) > 2 and runs_one_way(swapped) and not runs_one_way(days):
+        date = changed[0]
+        row = next(row for row, stamp in zip(rows, stamps, strict=True) if stamp.date == date)
+        raise InputError(
+            f"{grid.place(row)}: {date} is {_spelled(days[date])} as {ORDERS[order]}, but the rows "
+            f"are in order only if it is {_spelled(swapped[date])}. A spreadsheet may have swapped "
+            "day and month in some rows. Use the logger's own file, or correct the dates."
+        )
 
 
 def _spelled(day: int) -> str:

@@ -10,7 +10,7 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import NDArray
 
-from probebox.thermometry.reading import STATUS_NAMES
+from probebox.thermometry.reading import OVER_RANGE, STATUS_NAMES
 from probebox_tools.curves import ICE_POINT_K
 from probebox_tools.errors import InputError
 from probebox_tools.monitoring.foreign import names
@@ -20,9 +20,12 @@ from probebox_tools.tables.cells import readings
 from probebox_tools.tables.grid import Grid, is_missing
 
 # What loggers write for "no value". Most such marks are also far outside the possible range.
-_SENTINELS = (-99, -99.9, -99.99, 999, 999.9, 999.99)
+_SENTINELS = (-99, -99.9, -99.99, 999, 999.9, 999.99, 327.67, 655.35)
 _COLDEST_C, _HOTTEST_C = -100, 1500
 _FAULTS = frozenset(STATUS_NAMES) - {"ok", "not-read"}
+_TOO_HOT = re.compile(r"\+?over(?:[ _]?range)?|>=?\s*\d.*")
+# "High alarm: 140 °F" may stand over readings in °C, and a lone F may be a pile's name.
+_NO_DECLARATION = re.compile(r"\d\s*(?:°|º|deg)|^.$", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"(.*\d)\s*(?:[°º]\s?([CF])?|([CFK]))")
 _SCALE_NAMES = {"C": "°C", "F": "°F", "K": "kelvin"}
 
@@ -33,11 +36,19 @@ def temperature_columns(
     wanted: Sequence[str],
     unit: str | None,
     note: Callable[[str], None],
+    labels: Sequence[int],
 ) -> list[Series]:
-    """`wanted` names columns, with wildcards. Without it they are told by name and content."""
+    """`wanted` names columns, with wildcards. Without it they are told by name and content.
+
+    `labels` are the columns that say which sensor each row is from.
+    """
     found, others = [], []
     by_scale = defaultdict(list)
+    table_scale = unit or _table_scale(grid, layout)
+    depths_m = [names.depth_m(name) for name in names.pointed(layout.names)]
     for column in _candidates(grid, layout, wanted):
+        if column in labels:
+            continue
         name, declared = layout.names[column], layout.units[column]
         if not wanted and names.is_something_else(name, declared):
             others.append(name)
@@ -46,11 +57,12 @@ def temperature_columns(
         scale = unit or suffix or names.scale(name, declared, layout.names)
         if scale == "K" and not unit and not (values > 150).any():
             scale = None  # sensor K, or a type K thermocouple
+        named = bool(wanted or scale) or names.says_temperature(name)
+        scale = scale or table_scale
         celsius = _celsius(values, scale)
         usable = int(np.isfinite(celsius).sum())
-        faults = {n: text.lower() for n, text in texts.items() if text.lower() in _FAULTS}
+        faults = {n: fault for n, text in texts.items() if (fault := _fault(text.lower()))}
         words = [n for n in texts if n not in faults]
-        named = bool(wanted or scale) or names.says_temperature(name)
         rejected = int(np.isfinite(values).sum()) - usable
         if not (usable or faults) or (
             not named and _is_other(values, usable, rejected + len(words))
@@ -72,7 +84,7 @@ def temperature_columns(
             example = values[np.isfinite(values) & np.isnan(celsius)][0]
             note(f"{grid.source}: {name}: values such as {example:g}, taken as gaps: {rejected:,}.")
         by_scale[scale or "C"].append(name)
-        found.append(Series(name, celsius, names.depth_m(name), faults=faults))
+        found.append(Series(name, celsius, depths_m[column], faults=faults))
 
     if not found:
         raise InputError(
@@ -105,6 +117,30 @@ def _candidates(grid: Grid, layout: Layout, wanted: Sequence[str]) -> list[int]:
             )
         chosen.update(matches)
     return sorted(chosen) if wanted else columns
+
+
+def _table_scale(grid: Grid, layout: Layout) -> str | None:
+    """For columns that do not give their own: from a column of units, or else from a title."""
+    for column, name in enumerate(layout.names):
+        if name.lower() in ("unit", "units"):
+            cells = sorted({c for row in layout.body if not is_missing(c := row.cell(column))})
+            scales = set(map(names.scale_in, cells))
+            if len(scales) > 1:
+                raise InputError(
+                    f"{grid.source}: its column {name} changes between {listed(cells)}. "
+                    "Keep only the rows of one temperature scale."
+                )
+            if any(scales):
+                return scales.pop()
+    titles = [" ".join(filter(None, row.cells)) for row in layout.titles]
+    scales = {names.scale_in(title) for title in titles if not _NO_DECLARATION.search(title)}
+    return "F" if scales - {None} == {"F"} else None
+
+
+def _fault(text: str) -> str | None:
+    if _TOO_HOT.fullmatch(text):
+        return STATUS_NAMES[OVER_RANGE]
+    return text if text in _FAULTS else None
 
 
 def _values(layout: Layout, column: int) -> tuple[NDArray[np.float64], dict[int, str], str | None]:

@@ -36,6 +36,7 @@ class Layout:
     body: list[Row]
     times: list[str]  # one for each row of the body
     skipped: list[Row]  # after the header, with neither a time nor the look of data
+    titles: list[Row]  # above the header
 
 
 def find_layout(grid: Grid) -> Layout:
@@ -59,7 +60,9 @@ def find_layout(grid: Grid) -> Layout:
             body.append(row)
             times.append(time)
     names = _distinct([re.sub(r"^#+\s*(?=\S)", "", header.cell(n)) for n in range(width)])
-    return Layout(names, [units.cell(n) for n in range(width)], columns, body, times, skipped)
+    titles = [row for row in grid.rows[:start] if row.line < header.line]
+    unit_cells = [units.cell(n) for n in range(width)]
+    return Layout(names, unit_cells, columns, body, times, skipped, titles)
 
 
 _TimeOf = Callable[[Row], str]

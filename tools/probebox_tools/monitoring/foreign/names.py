@@ -7,6 +7,7 @@ _METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "inch": 0.0254, "ft"
 _DEPTH = re.compile(
     r"(?<![\d.,])(\d{1,5}(?:[.,p]\d+)?|0_\d+)[ _]?(mm|cm|m|inch|in|ft)(?![a-z/])", re.IGNORECASE
 )
+_UNDERSCORE_POINT = re.compile(r"(?<![\d.,])(\d\d?)_(\d\d?[ _]?m)(?![a-z/])", re.IGNORECASE)
 _SCALES = {
     "C": r"℃|celsius|centigrade",
     "F": r"℉|fahrenheit",
@@ -14,6 +15,7 @@ _SCALES = {
 }
 _DEGREES = (
     r"(?:[°º˚*\ufffd]|(?<![a-z])deg(?:rees?)?)[ _.]?{0}(?![a-z])|[(\[]\s*{0}\s*[)\]]|/\s*{0}$"
+    r"|temp(?:erature)?{0}(?=[ _\d])"
 )
 _LAST_LETTER = re.compile(r"(?:[ _,-]|(?<=temp))([a-z])(?:_avg)?$", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|%|Ω|^#$")
@@ -21,6 +23,7 @@ _TEMPERATURE = re.compile(r"te?mp|therm|^t(?:s|c|soil|air)?(?![a-z])", re.IGNORE
 _NEVER = re.compile(
     r"std|stdev|sd|flags?|qc|quality|status|count|depth|ohms?|kohm|Ω|rate|delta|diff|%|percent|pct"
     r"|humidity|hum|rh|moisture|vwc|swc|pressure|hpa|kpa|mbar|volts?|voltage|mv|resistance|ppm"
+    r"|dew|dewpoint|feuchte|luftfeuchte"
 )
 _NOT_UNLESS_SAID = re.compile(
     r"record|rec|rn|id|index|idx|no|nr|num|number|row|serial|unnamed|seq|scan|version|calibration"
@@ -28,7 +31,7 @@ _NOT_UNLESS_SAID = re.compile(
     r"|rain|rainfall|precip|precipitation|radiation|solar|lux|flux|flow|press|baro|co|oxygen|ec"
     r"|lat|lon|latitude|longitude|elevation|altitude|year|month|day|doy|hour|hours|minute|minutes"
     r"|second|seconds|time|timestamp|date|elapsed|uptime|epoch|unix|station|site|code|level"
-    r"|alarm|state|relay|probebox|#"
+    r"|intensity|light|lum|illuminance|power|weight|tonnes|alarm|state|relay|probebox|#"
 )
 _CHEMICAL = re.compile(r"(?<![a-z])(?:o2|ch4|ph)(?![a-z\d])", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"(?:^|[(\[])\s*(?:m?V|m?A|W/m.*|m/s|mm|m.?3/m.?3|Pa|RN|s)\s*(?:$|[)\]])")
@@ -40,6 +43,24 @@ def depth_m(name: str) -> float | None:
     if match is None:
         return None
     return round(float(re.sub("[,p_P]", ".", match[1])) * _METRES[match[2].lower()], 6)
+
+
+def pointed(all_names: Sequence[str]) -> list[str]:
+    """T_1_5m is 5 m down string 1, but beside T_0_5m its underscore is a decimal point."""
+    if any(match[1] == "0" for name in all_names if (match := _UNDERSCORE_POINT.search(name))):
+        return [_UNDERSCORE_POINT.sub(r"\1.\2", name) for name in all_names]
+    return list(all_names)
+
+
+def scale_in(text: str) -> str | None:
+    """The scale that a title, or a cell of a column of units, declares."""
+    text = re.sub(r"^(?:temp\w*\W*)?units?\W+", "", text, flags=re.IGNORECASE)
+    for letter, words in _SCALES.items():
+        if text.upper() == letter or re.search(
+            rf"{words}|(?:[°º]|\bdeg\w*) ?{letter}\b", text, re.IGNORECASE
+        ):
+            return letter
+    return None
 
 
 def without_depth(name: str) -> str:

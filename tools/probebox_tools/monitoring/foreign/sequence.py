@@ -1,5 +1,6 @@
 """Putting a table's rows in the order in which they were measured."""
 
+import datetime
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -8,7 +9,8 @@ from numpy.typing import NDArray
 from probebox_tools.errors import InputError
 from probebox_tools.tables.grid import Grid, Row
 
-_YEAR_S = 365 * 86_400
+_HOUR_S, _DAY_S = 3600, 86_400
+_WRONG_YEAR_S = 300 * _DAY_S
 
 
 def in_order(
@@ -28,8 +30,21 @@ def in_order(
     if (steps < 0).sum() > (steps > 0).sum():
         note(f"{grid.source}: runs from newest to oldest, so it is read from the end.")
         order, steps = order[::-1], -steps[::-1]
-    if (steps < 0).any() and _is_shuffled(times_s[order]):
-        note(f"{grid.source}: its rows are out of order, so they are sorted by time.")
+
+    def first_step(back: NDArray[np.intp]) -> str:
+        before, after = order[back[0]], order[back[0] + 1]
+        return (
+            f"{grid.place(rows[after])}: {_shown(times_s[after])} follows {_shown(times_s[before])}"
+        )
+
+    back = np.flatnonzero(steps < 0)
+    if _lacks_am_and_pm(times_s[order]):
+        raise InputError(
+            f"{first_step(back)}, and no hour is past 12. Write the times with AM and PM, or on "
+            "a 24-hour clock."
+        )
+    if len(back) and _is_shuffled(times_s[order]):
+        note(f"{first_step(back)}. The rows are out of order, so they are sorted by time.")
         order = order[np.argsort(times_s[order], kind="stable")]
         steps = np.diff(times_s[order])
 
@@ -41,12 +56,24 @@ def in_order(
                 f"{place}: repeats an earlier row's time, as {len(back):,} rows do. A log needs "
                 "one row for each time, with the time of day, and one column for each sensor."
             )
-        others = f", and at {len(back) - 1:,} more" if len(back) > 1 else ""
-        note(
-            f"{place}: the time repeats or steps back here{others}, as when summer time ends. "
-            "No rise is counted across such a step."
-        )
+        cause = "as when summer time ends" if steps.min() >= -_HOUR_S else "so check the dates"
+        others = f" Steps like it: {len(back):,}." * (len(back) > 1)
+        note(f"{first_step(back)}, {cause}. No rise is counted across such a step.{others}")
     return order
+
+
+def _shown(time_s: np.int64) -> str:
+    return (
+        f"{datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=int(time_s)):%Y-%m-%d %H:%M}"
+    )
+
+
+def _lacks_am_and_pm(times_s: NDArray[np.int64]) -> bool:
+    """The days run forward, but within them the hours go round from 1 to 12."""
+    days, hours = times_s // _DAY_S, times_s % _DAY_S // _HOUR_S
+    from_twelve = (hours[:-1] == 12) & (np.diff(times_s) < 0)
+    forward = (np.diff(days) >= 0).all()
+    return bool(hours.min() >= 1 and hours.max() <= 12 and forward and from_twelve.sum() > 1)
 
 
 def _is_shuffled(times_s: NDArray[np.int64]) -> bool:
@@ -56,4 +83,4 @@ def _is_shuffled(times_s: NDArray[np.int64]) -> bool:
         return True
     usual_s = np.median(np.abs(steps))
     interleaves = sorted_steps.min() < min(usual_s / 2, np.abs(steps).min() + 1)
-    return bool(not interleaves and sorted_steps.min() > 0 and sorted_steps.max() < _YEAR_S)
+    return bool(not interleaves and sorted_steps.min() > 0 and sorted_steps.max() < _WRONG_YEAR_S)

@@ -3,21 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
-from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
-from probebox_tools.monitoring.foreign import names
+from probebox_tools.monitoring.foreign import groups, names
 from probebox_tools.monitoring.foreign.columns import temperature_columns
 from probebox_tools.monitoring.foreign.layout import Layout, find_layout
 from probebox_tools.monitoring.foreign.sequence import in_order
 from probebox_tools.monitoring.history import History, Series, Splice, printable
 from probebox_tools.tables.dates import AskOrder, read_times
-from probebox_tools.tables.grid import Grid, is_missing, is_number
-
-_PLACE_NAMES = ("station", "site", "string", "borehole", "location", "pile")
+from probebox_tools.tables.grid import Grid
 
 
 def table_histories(
@@ -36,26 +34,42 @@ def table_histories(
             f"{grid.place(layout.skipped[0])} has no time. "
             f"Rows like it, left out: {len(layout.skipped):,}."
         )
-    channels = temperature_columns(grid, layout, columns, unit, note)
     times_s = np.array(times.seconds, np.int64)
+    labels = groups.sensor_columns(layout, times_s)
+    places = groups.places(grid, layout, times_s, bool(labels), note)
+    channels = temperature_columns(grid, layout, columns, unit, note, labels)
     values = np.column_stack([channel.celsius for channel in channels])
+    sensors = groups.sensors(layout, labels)
+    if labels:
+        named_by = " and ".join(layout.names[n] for n in labels)
+        note(f"{grid.source}: has {len(sensors)} sensors, told apart by {named_by}.")
 
     histories = []
-    for place, rows in _places(grid, layout, times_s, note).items():
-        body = [layout.body[n] for n in rows]
-        order = rows[in_order(grid, body, times_s[rows], values[rows], note)]
-        steps_back = np.flatnonzero(np.diff(times_s[order]) <= 0) + 1
-        for string, group in _strings(channels).items():
-            history = History(
-                box=printable(Path(grid.source).name),
-                string=", ".join(filter(None, (place, string))) or None,
-                times_s=times_s[order],
-                dated=np.ones(len(order), bool),
-                splices=dict.fromkeys(steps_back.tolist(), Splice.TIME),
-                utc=times.utc,
-                channels=[_picked(channel, order) for channel in group],
-            )
-            histories.append(history)
+    for place, place_rows in places.items():
+        # Sensors that were read at the same times are one string.
+        by_times: dict[tuple[int, ...], dict[str, list[Series]]] = defaultdict(dict)
+        for label, sensor_rows in sensors.items():
+            rows = np.intersect1d(place_rows, sensor_rows)
+            if len(rows):
+                body = [layout.body[n] for n in rows]
+                order = rows[in_order(grid, body, times_s[rows], values[rows], note)]
+                by_times[tuple(times_s[order].tolist())][label] = [
+                    _named(_picked(channel, order), label, len(channels)) for channel in channels
+                ]
+        for own_s, by_sensor in by_times.items():
+            steps_back = np.flatnonzero(np.diff(own_s) <= 0) + 1
+            part = next(iter(by_sensor)) if len(by_times) > 1 and len(by_sensor) == 1 else ""
+            for string, group in _strings(list(chain(*by_sensor.values()))).items():
+                history = History(
+                    box=printable(Path(grid.source).name),
+                    string=", ".join(filter(None, (place, part, string))) or None,
+                    times_s=np.array(own_s, np.int64),
+                    dated=np.ones(len(own_s), bool),
+                    splices=dict.fromkeys(steps_back.tolist(), Splice.TIME),
+                    utc=times.utc,
+                    channels=group,
+                )
+                histories.append(history)
     return histories
 
 
@@ -78,35 +92,12 @@ def _ends_with_a_line_end(path: Path) -> bool:
         return file.read().rstrip(b"\0").endswith((b"\n", b"\r"))
 
 
-def _places(
-    grid: Grid, layout: Layout, times_s: NDArray[np.int64], note: Callable[[str], None]
-) -> dict[str, NDArray[np.intp]]:
-    """The rows of each place, where a column such as "station" or "string" names several."""
-    repeats = len(times_s) - len(np.unique(times_s))
-    for column, name in enumerate(layout.names):
-        labelled = name.lower() in _PLACE_NAMES
-        if column in layout.time_columns or not (labelled or repeats > len(times_s) // 4):
-            continue
-        rows = defaultdict(list)
-        spellings: dict[str, str] = {}  # N1 and n1 are one place
-        for n, row in enumerate(layout.body):
-            key = normalize("NFKC", row.cell(column)).casefold().rstrip(".")
-            rows[spellings.setdefault(key, row.cell(column))].append(n)
-        if len(rows) < 2 or any(map(is_missing, rows)):
-            continue
-        apart = sum(len(np.unique(times_s[group])) for group in rows.values())
-        if labelled or (not any(map(is_number, rows)) and apart > 0.9 * len(times_s)):
-            note(f"{grid.source}: split into {len(rows)} by {name}.")
-            return {printable(label): np.array(group) for label, group in rows.items()}
-    return {"": np.arange(len(times_s))}
-
-
 def _strings(channels: list[Series]) -> dict[str, list[Series]]:
     """N1_50cm and N2_50cm are on different strings, as one string has each depth once."""
     depths = [channel.depth_m for channel in channels if channel.depth_m is not None]
     strings = defaultdict(list)
-    for channel in channels:
-        stem = "other columns" if channel.depth_m is None else names.without_depth(channel.name)
+    for channel, name in zip(channels, names.pointed([c.name for c in channels]), strict=True):
+        stem = "other columns" if channel.depth_m is None else names.without_depth(name)
         strings[stem].append(channel)
     split = len(set(depths)) < len(depths) and 2 * len(strings) <= len(channels) + 1
     return strings if split else {"": channels}
@@ -117,3 +108,11 @@ def _picked(channel: Series, order: NDArray[np.intp]) -> Series:
     if faults:
         faults = {scan: faults[row] for scan, row in enumerate(order.tolist()) if row in faults}
     return replace(channel, celsius=channel.celsius[order], faults=faults)
+
+
+def _named(channel: Series, sensor: str, columns: int) -> Series:
+    if not sensor:
+        return channel
+    name = sensor if columns == 1 else f"{channel.name}, {sensor}"
+    depth_m = names.depth_m(sensor)
+    return replace(channel, name=name, depth_m=channel.depth_m if depth_m is None else depth_m)

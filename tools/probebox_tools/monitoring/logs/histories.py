@@ -39,17 +39,18 @@ def histories(records: Iterable[Record], note: Callable[[str], None]) -> list[Hi
 
 
 def _logs(records: Iterable[Record]) -> list[list[Record]]:
-    """Each log's records in order. Files may overlap, and then the later file's row is taken."""
+    """Each log's records in order. Where files overlap, a recalculated row wins, or the last."""
     logs: dict[int, dict[int, Record]] = defaultdict(dict)
     for record in records:
         log = logs[record.log_id]
-        # A spreadsheet may have dropped the seconds.
-        if abs(log.get(record.number, record).time_s - record.time_s) >= 60:
+        held = log.get(record.number, record)
+        if abs(held.time_s - record.time_s) >= 60:  # A spreadsheet may have dropped the seconds.
             raise InputError(
                 f"{printable(record.box)}: record {record.number} is given twice, with different "
                 "times. Take the files one at a time, or delete the wrong row."
             )
-        log[record.number] = record
+        if RECALCULATED in record.flags or RECALCULATED not in held.flags:
+            log[record.number] = record
     return [[log[number] for number in sorted(log)] for log in logs.values()]
 
 

@@ -251,7 +251,7 @@ def _limits_in_sight(limits: Sequence[int], highest: float) -> list[tuple[str, s
 
 def _label_time(axes: Axes, history: History, time: Axis, most_ticks: int) -> None:
     if not time.dated:
-        axes.set_xlabel("Days logged (dates are not all known)")
+        axes.set_xlabel("Days logged (some dates are missing or wrong)")
         return
     # Matplotlib counts days from 1970 too.
     locator = AutoDateLocator(minticks=2, maxticks=most_ticks)  # type: ignore[no-untyped-call]
