@@ -35,15 +35,22 @@ def decode_unicode(data: bytes) -> str:
     return data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
 
 
+def check_writable(path: Path) -> None:
+    """Renaming a draft over a file would take no notice of its protection."""
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise InputError(f"{path}: cannot be written: it is read-only.")
+
+
 def write_whole(path: Path, content: str | bytes) -> None:
     """Replace `path` in one step, so that a failure leaves the old file as it was."""
-    target = path.resolve()
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     data = content.encode() if isinstance(content, str) else content
     try:
-        if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
-            target.write_bytes(data)
+        check_writable(path)
+        if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+            path.write_bytes(data)
             return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
         try:
             with draft.open("wb") as file:
                 file.write(data)

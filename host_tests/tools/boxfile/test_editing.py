@@ -46,6 +46,15 @@ def test_added_curves_do_not_part_a_comment_from_what_it_introduces(box_file):
     assert box_file.read_text(encoding="utf-8") == ISHIGAKI_BOX.replace("\n[[string]]", expected)
 
 
+def test_a_curve_added_to_the_starter_leaves_the_strings_comment_with_it(probebox, tmp_path):
+    probebox("init", tmp_path / "new.toml")
+    with editing(tmp_path / "new.toml") as document:
+        put_thermistor(document, "added", {"model": "beta", "b_k": 3950, "r25_ohm": 10_000})
+    text = (tmp_path / "new.toml").read_text(encoding="utf-8")
+    assert text.index("[thermistor.added]") < text.index("# A buried string")
+    assert "plus the cable.\n[[string]]" in text
+
+
 def test_an_edit_that_would_spoil_the_file_is_not_saved(box_file):
     with pytest.raises(InputError, match="left as it was"), editing(box_file) as document:
         put_keys(document, "bridge", {"ratio": -1})

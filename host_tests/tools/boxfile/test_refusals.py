@@ -24,6 +24,8 @@ SLIPS = [
     (None, "[alarm]\nact_c = 328.15", ["act_c", "looks like kelvin", "55.00?"]),
     ("30036", "30.036", ["r2_ohm", "looks like kΩ", "30036"]),
     ("30036", '"30k"', ["r2_ohm", "no unit"]),
+    ("30036", '"30,036"', ["r2_ohm is '30,036'", "no thousands separator"]),
+    ("t0_k", "r0_ohm = 10.03\nt0_k", ["r0_ohm is 10.03", "looks like kΩ", "10030"]),
     ("30036", "30 k", ["line 4", "unit is in the key"]),
     ("2.9941", "2,9941", ["line 5", "decimal point"]),
     ("2.9941", "nan", ["ratio", "no usable number"]),

@@ -54,6 +54,8 @@ def test_check_gives_the_resistance_to_hold_against_the_data_sheet(probebox, box
     ("old", "new", "warning"),
     [
         ("", "", "no series_ohm on input 1."),
+        ("c_k = 30.025", "c_k = 303.175", "B25/50 is 1201 K"),
+        ("depth_m = 1.0", "depth_m = 0.5", "inputs 1, 2 share depth_m 0.5"),
         ("t0_k = 296.3634", "r25_ohm = 60\nrange_c = [0, 50]", "input 1 cannot read 80 °C"),
         (
             'model = "bc"\nb_k = 4696.2\nc_k = 30.025\nt0_k = 296.3634',

@@ -73,6 +73,15 @@ def test_what_cannot_be_a_port_is_bad_input(probebox, box_file, port):
     assert probebox("read", "--port", port.format(file=box_file)).exit_code == 2
 
 
+@pytest.mark.parametrize("port", ["trial", "sim://trial"])
+def test_a_near_miss_for_a_simulated_box_is_put_right(probebox, tmp_path, monkeypatch, port):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("probebox_tools.sim.folder.open_folder", None)  # It must make no folder.
+    (tmp_path / "trial").mkdir()
+    result = probebox("read", "--port", port)
+    assert (result.exit_code, "sim:trial" in result.stderr) == (2, True)
+
+
 def test_the_environment_can_name_the_port(probebox, folder, attach, monkeypatch):
     attach()
     monkeypatch.setenv("PROBEBOX_PORT", f"sim:{folder}")

@@ -26,6 +26,10 @@ def as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Decimal | datetime.date) else value
 
 
+class _OffCurve(InputError, ValueError):
+    """A temperature or a resistance beyond where a curve is known to hold."""
+
+
 @dataclass(frozen=True)
 class Bridge:
     r2_ohm: float
@@ -54,6 +58,7 @@ class Thermistor:
         self.model: str = keys["model"]
         self.constants = {key: keys[key] for key in keys if key in CONSTANTS[self.model][0]}
         self._firmware = thermistor.Thermistor(self.entry(), balance_ohm)
+        self._spans_ohm: dict[int | None, tuple[float, float]] = {}
 
     def entry(self) -> dict[str, Any]:
         """The thermistor as the box stores it."""
@@ -72,16 +77,25 @@ class Thermistor:
 
     def span_ohm(self, unix_s: int | None = None) -> tuple[float, float]:
         """The resistances between which the curve is known to fall steadily."""
-        table = self.table(unix_s)
-        last_node = table.first_node + len(table.microkelvin) - 1
-        return 2 ** (table.first_node / NODES_AN_OCTAVE), 2 ** (last_node / NODES_AN_OCTAVE)
+        if unix_s not in self._spans_ohm:
+            table = self.table(unix_s)
+            first, last = table.first_node, table.first_node + len(table.microkelvin) - 1
+            self._spans_ohm[unix_s] = 2 ** (first / NODES_AN_OCTAVE), 2 ** (last / NODES_AN_OCTAVE)
+        return self._spans_ohm[unix_s]
 
     def celsius(self, ohms: float, unix_s: int | None = None) -> float:
+        """Raises InputError, which is also a ValueError, outside the span that the box reads."""
+        least, most = self.span_ohm(unix_s)
+        if not least <= ohms <= most:
+            raise _OffCurve(f"the curve runs from {least:.0f} to {most:.0f} Ω, not to {ohms:g} Ω")
         return self.exact(unix_s).celsius(ohms)
 
     def ohms(self, celsius: float, unix_s: int | None = None) -> float:
-        """Raises ValueError outside the span that the box reads."""
-        return self.exact(unix_s).ohms(celsius, self.span_ohm(unix_s))
+        """The inverse of `celsius`, which raises as that does."""
+        try:
+            return self.exact(unix_s).ohms(celsius, self.span_ohm(unix_s))
+        except ValueError as error:
+            raise _OffCurve(str(error)) from None
 
     def lag_s(self, celsius: float) -> float:
         return self._firmware.lag_s(round(celsius * 1e6))

@@ -14,7 +14,7 @@ from tomlkit.items import AoT, Array, Item, Table, Whitespace
 from probebox_tools.boxfile.box import Box
 from probebox_tools.boxfile.reading import parse_box, parse_toml, read_text
 from probebox_tools.errors import InputError
-from probebox_tools.files import write_whole
+from probebox_tools.files import check_writable, write_whole
 
 Keys = MutableMapping[str, Any]
 
@@ -57,6 +57,7 @@ def save_box(path: Path, box: Box) -> Path | None:
         old, text = "", to_toml(box)
     if text == old:
         return None
+    check_writable(path)
     backups = (path.with_name(f"{path.name}.{n}.bak") for n in itertools.count(1))
     backup = next(name for name in backups if not name.exists())
     write_whole(backup, path.read_bytes())

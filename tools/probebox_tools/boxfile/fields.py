@@ -9,6 +9,7 @@ from typing import Any
 
 Field = Callable[[str, Any], Any]  # (key, value) → the value, cleaned
 
+DECIMAL_POINT = "Use a decimal point, and no thousands separator."
 _AS_PRINTED = re.compile(r"\s*[x×*·]\s*10\s*\^?\s*([-+]?\d+)$")  # 1.129 × 10^-3
 _TYPESET = str.maketrans("−–⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹", "---+0123456789")
 _SPACES_AND_JOINERS = re.compile("[\xa0\u202f\u3000\u200c\u200d]")
@@ -35,7 +36,8 @@ def _decimal(key: str, value: Any) -> Decimal:
         try:
             value = Decimal(_AS_PRINTED.sub(r"e\1", value.translate(_TYPESET).strip()))
         except InvalidOperation:
-            raise Fault(f"{key} is {value!r}. Write a plain number, with no unit.") from None
+            cure = DECIMAL_POINT if "," in value else "Write a plain number, with no unit."
+            raise Fault(f"{key} is {value!r}. {cure}") from None
     if isinstance(value, bool) or not isinstance(value, int | Decimal):
         raise Fault(f"{key} must be a number.")
     number = Decimal(value)

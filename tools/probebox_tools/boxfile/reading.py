@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from probebox_tools.boxfile.box import Box
-from probebox_tools.boxfile.fields import Fault
+from probebox_tools.boxfile.fields import DECIMAL_POINT, Fault
 from probebox_tools.boxfile.rules import check_rules
 from probebox_tools.boxfile.schema import check_document
 from probebox_tools.errors import InputError
@@ -17,15 +17,15 @@ _MOST_BYTES = 2_000_000
 _SLIPS = (
     (r"[“”‘’]", 'Use straight quotes (").'),
     (r"\xa0", "It holds a no-break space. Type an ordinary one."),
-    (r"=\s*-?\d+,\d", "Use a decimal point, and no thousands separator."),
+    (r"=\s*-?\d+,\d", DECIMAL_POINT),
     (r"=\s*-?\.\d", "Put a 0 before the decimal point."),
     (r"=\s*-?[\d.]+\s*[A-DF-Za-df-zΩ°]", "Write the number alone: its unit is in the key."),
     (r"=\s*[A-Za-z]", "Text goes in double quotes."),
 )
 
 
-def load_box(path: Path) -> Box:
-    return parse_box(read_text(path), str(path))
+def load_box(path: str | Path) -> Box:
+    return parse_box(read_text(Path(path)), str(path))
 
 
 def parse_box(text: str, source: str) -> Box:

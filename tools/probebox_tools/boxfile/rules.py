@@ -1,6 +1,7 @@
 """What a box file's keys must satisfy together, and what merely deserves a warning."""
 
 import calendar
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
@@ -8,10 +9,11 @@ from itertools import pairwise
 from typing import Any
 
 from probebox_tools.boxfile.box import Box, Channel, Thermistor
-from probebox_tools.boxfile.fields import Fault, suggestion
+from probebox_tools.boxfile.fields import OHMS, Fault, suggestion
 
 _FULL_RANGE_C = (-40.0, 200.0)
 _YEAR_S = 31_557_600
+_LIKELY_BETA_K = (2000, 6000)
 
 
 def check_rules(box: Box) -> None:
@@ -90,7 +92,13 @@ def _check_thermistor(thermistor: Thermistor) -> None:
             _check_span(thermistor, since_s + 2 * _YEAR_S)
         except Fault as fault:
             raise fault.within("drift: terms are a month, and after two years") from None
-    _check_span(thermistor, None)
+    try:
+        _check_span(thermistor, None)
+    except Fault:
+        # A small r0_ohm is right for a hot t0_k, so it is blamed only once the curve has failed.
+        if thermistor.model in ("bc", "beta") and "r0_ohm" in keys:
+            OHMS("r0_ohm", keys["r0_ohm"])
+        raise
 
 
 def _check_span(thermistor: Thermistor, unix_s: int | None) -> None:
@@ -147,7 +155,11 @@ def warnings(box: Box) -> Iterator[str]:
                         f"thermistor.{name}: {key} has few digits, which can cost kelvins. "
                         "Copy it in full, with its exponent."
                     )
+        yield from _unlikely_slope(thermistor)
     for string in box.strings:
+        for depth_m in _repeated(channel.depth_m for channel in string.channels.values()):
+            inputs = [str(n) for n, each in string.channels.items() if each.depth_m == depth_m]
+            yield f"string {string.name}: inputs {', '.join(inputs)} share depth_m {depth_m:g}."
         bare = [
             str(n) for n, channel in string.channels.items() if "series_ohm" not in channel.keys
         ]
@@ -158,6 +170,19 @@ def warnings(box: Box) -> Iterator[str]:
             )
         for channel in string.channels.values():
             yield from _blind_spots(box, string.name, channel)
+
+
+def _unlikely_slope(thermistor: Thermistor) -> Iterator[str]:
+    """A slip in B or C can leave the resistance at 25 °C right, and all else wrong."""
+    try:
+        beta_k = math.log(thermistor.ohms(25) / thermistor.ohms(50)) / (1 / 298.15 - 1 / 323.15)
+    except ValueError:
+        return
+    if not _LIKELY_BETA_K[0] <= beta_k <= _LIKELY_BETA_K[1]:
+        yield (
+            f"thermistor.{thermistor.name}: the curve's B25/50 is {beta_k:.0f} K, where most "
+            f"thermistors have 3000 to 4500. Check {', '.join(thermistor.constants)}."
+        )
 
 
 def _blind_spots(box: Box, string_name: str, channel: Channel) -> Iterator[str]:

@@ -86,8 +86,16 @@ class _Commands(click.Group):
         try:
             super().invoke(ctx)
         except (InputError, JobError) as error:
-            click.echo(_CONTROLS.sub(lambda found: ascii(found[0])[1:-1], str(error)), err=True)
-            ctx.exit(2 if isinstance(error, InputError) else 1)
+            _fail(ctx, str(error), 2 if isinstance(error, InputError) else 1)
+        except BrokenPipeError:
+            raise  # as after `| head`, which click ends quietly
+        except OSError as error:  # such as a full disk behind `>`
+            _fail(ctx, f"{error.filename or 'probebox'}: {error.strerror or error}.", 1)
+
+
+def _fail(ctx: click.Context, message: str, status: int) -> None:
+    click.echo(_CONTROLS.sub(lambda found: ascii(found[0])[1:-1], message), err=True)
+    ctx.exit(status)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

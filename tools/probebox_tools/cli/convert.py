@@ -75,6 +75,8 @@ def command(
 
 
 def _standard_input() -> list[tuple[str, str]]:
+    if sys.stdin is None:
+        raise InputError("Give values after the options, or on standard input.")
     if sys.stdin.isatty():
         note("Type one value a line, then Ctrl-D (on Windows, Ctrl-Z and Enter).")
     try:

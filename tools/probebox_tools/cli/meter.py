@@ -6,8 +6,9 @@ import click
 from probebox.panel.meter import Meter
 from probebox.settings import section
 from probebox_tools.boxfile import editing, load_box, put_keys
-from probebox_tools.cli.options import FILE, NUMBER, POSITIVE, port_option
+from probebox_tools.cli.options import FILE, NUMBER, POSITIVE, note, port_option
 from probebox_tools.errors import InputError
+from probebox_tools.files import check_writable
 from probebox_tools.link import Link, connect, pushing
 from probebox_tools.link.trimming import marks_c, trims
 
@@ -35,11 +36,19 @@ def command(
     """
     if trim and (path is None or at):
         raise InputError("--trim needs a box file to write to, and visits the marks itself.")
+    if path and trim:
+        check_writable(path)
     box = load_box(path) if path else None
     with connect(port) as link:
         box = box or pushing.pull(link)
         keys = box.settings("meter") if box else section({}, "meter")
         marks = at or marks_c(keys, steps)
+        low_c, high_c = float(keys["low_c"]), float(keys["high_c"])
+        for celsius in at:
+            if not low_c <= celsius <= high_c:
+                note(
+                    f"{celsius:g} °C is off the scale, which runs from {low_c:g} to {high_c:g} °C."
+                )
         meter = Meter(keys)
         try:
             seen = [_visit(link, meter, celsius, trim, dwell) for celsius in marks]

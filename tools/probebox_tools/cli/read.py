@@ -1,6 +1,8 @@
 import contextlib
 import itertools
+import signal
 import time
+from collections.abc import Iterator
 from typing import Any
 
 import click
@@ -14,7 +16,6 @@ from probebox_tools.cli.options import (
     print_table,
     shown,
 )
-from probebox_tools.errors import InputError, JobError
 from probebox_tools.link import Link, connect
 
 
@@ -39,37 +40,44 @@ def command(
 ) -> None:
     """Scan the string, and show every channel.
 
-    With --watch and --json, the list holds every scan's readings, and is printed at the end.
+    With --watch and --json, the list holds every scan's readings, and is printed at the end,
+    even if the box is lost.
 
     \b
     Example:
       probebox read --watch --port sim:trial
     """
     collected = []
-    with connect(port) as link, contextlib.suppress(KeyboardInterrupt):
-        if string:
-            link.choose_string(string)
-        started, box_started = time.monotonic(), link.seconds()
-        for n in range(count or 1) if count or not watch else itertools.count():
-            _wait_until(link, started + n * every, box_started + n * every)
-            seconds = round(link.seconds() - box_started, 3)
-            readings = _read(link, channel)
-            if as_json:
-                collected += [reading | {"seconds": seconds} for reading in readings]
-            else:
-                _show(readings, time.strftime("%H:%M:%S") if watch else "")
+    try:
+        with connect(port) as link, _until_stopped():
+            if string:
+                link.choose_string(string)
+            started, box_started = time.monotonic(), link.seconds()
+            for n in range(count or 1) if count or not watch else itertools.count():
+                _wait_until(link, started + n * every, box_started + n * every)
+                seconds = round(link.seconds() - box_started, 3)
+                readings = link.read(channel)
+                if as_json:
+                    collected += [reading | {"seconds": seconds} for reading in readings]
+                else:
+                    _show(readings, time.strftime("%H:%M:%S") if watch else "")
+    except BaseException:
+        if collected:  # A pulled cable must not cost the hours of readings before it.
+            print_json(collected)
+        raise
     if as_json:
         print_json(collected)
 
 
-def _read(link: Link, channel: int | None) -> list[dict[str, Any]]:
+@contextlib.contextmanager
+def _until_stopped() -> Iterator[None]:
+    """Ctrl-C ends a watch in good order, and so does the signal from `kill` or `timeout`."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return link.read(channel)
-    except JobError as error:
-        if "no such channel" not in str(error):
-            raise
-    has = ", ".join(str(reading["channel"]) for reading in link.read())
-    raise InputError(f"{link.name}: the string has no channel {channel}. It has {has}.")
+        with contextlib.suppress(KeyboardInterrupt):
+            yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def _wait_until(link: Link, our_s: float, box_s: float) -> None:

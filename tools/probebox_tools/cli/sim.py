@@ -1,5 +1,6 @@
 import contextlib
 import signal
+import sys
 import threading
 from pathlib import Path
 
@@ -31,19 +32,21 @@ def command(folder: Path, modbus: Path | None, days: float | None) -> None:
       probebox sim trial --modbus /tmp/rs485
       probebox sim trial --days 30
     """
+    from probebox_tools.link.ports import sim_folder
     from probebox_tools.sim.folder import open_folder
     from probebox_tools.sim.server import Server, serial_link
 
     if days and (modbus or days > _MOST_DAYS):
         raise InputError(f"--days takes up to {_MOST_DAYS}, and does not go with --modbus.")
+    folder = sim_folder(str(folder)) or folder  # as it is written after --port
     with open_folder(folder, modbus=modbus is not None) as box:
         if days:
             box.plug_usb(False)
             box.run(days * 86_400)
-            click.echo(f"Ran sim:{folder} for {days:g} days.")
+            click.echo(f"Ran sim:{folder} for {days:g} day{'s' * (days != 1)}.")
             return
         stop = threading.Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in _stop_signals():
             signal.signal(number, lambda *_: stop.set())
         box.run(3)  # so that the first client finds every channel read
         with serial_link(modbus) if modbus else contextlib.nullcontext() as line:
@@ -52,3 +55,11 @@ def command(folder: Path, modbus: Path | None, days: float | None) -> None:
             if modbus:
                 click.echo(f"Modbus RTU is on {modbus}. Any baud rate will do; use no parity.")
             server.serve(stop.is_set)
+
+
+def _stop_signals() -> list[int]:
+    """A closed terminal counts, or the --modbus link would be left to point at the next one."""
+    numbers: list[int] = [signal.SIGINT, signal.SIGTERM]
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+        numbers.append(signal.SIGHUP)
+    return numbers

@@ -78,7 +78,8 @@ def _log(log: dict[str, Any] | None) -> str:
         return "cannot be read"
     waiting = log["next"] - max(log["first"], log["downloaded"])
     lost = f"; {log['lost']} were dropped before download" if log["lost"] else ""
+    held = log["next"] - log["first"]
     return (
-        f"{log['next'] - log['first']} records; {waiting} not downloaded, "
+        f"{held} record{'s' * (held != 1)}; {waiting} not downloaded, "
         f"in {log['full_pct']} % of the space{lost}"
     )

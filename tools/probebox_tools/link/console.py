@@ -15,6 +15,7 @@ _HELLO_S = 1.0
 _REPLY_S = 30.0
 _SLOW_REPLY_S = {"read": 120.0, "commit": 120.0}
 _CLOCK_SLACK_S = 5
+_NO_CHANNEL = ("refused read: no such channel", "refused read: expected a whole number")
 
 
 class Transport(Protocol):
@@ -56,7 +57,15 @@ class Link:
 
     def read(self, channel: int | None = None) -> list[dict[str, Any]]:
         """Fresh readings of every channel, or of one. A box with no set-up has 16, uncalibrated."""
-        reply = self.ask("read", *([channel] if channel else []))
+        try:
+            reply = self.ask("read", *([] if channel is None else [channel]))
+        except JobError as error:
+            if not any(words in str(error) for words in _NO_CHANNEL):
+                raise
+            has = ", ".join(str(reading["channel"]) for reading in self.read())
+            raise InputError(
+                f"{self.name}: the string has no channel {channel}. It has {has}."
+            ) from None
         if reply["string"] is None:
             numbers = [channel] if channel else range(1, 17)
             return [_reading({"channel": n, "status": "uncalibrated"}, None) for n in numbers]

@@ -18,8 +18,9 @@ _POLL_S = 0.05
 
 
 class SerialPort:
-    def __init__(self, port: str) -> None:
-        self._name = port
+    def __init__(self, port: str, name: str | None = None) -> None:
+        self._name = name or port
+        self.lost = False
         self._received = b""
         try:
             self.serial = serial.serial_for_url(
@@ -53,6 +54,7 @@ class SerialPort:
         return time.monotonic()
 
     def _lost(self) -> JobError:
+        self.lost = True
         return JobError(
             f"{self._name}: the connection was lost. Check the cable and that no other program "
             "has the port, and repeat the command."
@@ -91,7 +93,11 @@ def sim_folder(port: str | None) -> Path | None:
         return None
     if port == "sim:":
         raise InputError("--port sim: needs a folder to keep the box in, as in sim:trial.")
-    return Path(port.removeprefix("sim:")).expanduser()
+    if port.startswith("sim://") and not port.startswith("sim:///"):
+        raise InputError(
+            f"--port {port} is no URL. Did you mean sim:{port.removeprefix('sim://')}?"
+        )
+    return Path(os.path.expanduser(port.removeprefix("sim:")))
 
 
 @contextmanager
@@ -106,8 +112,22 @@ def connect(port: str | None = None) -> Iterator[Link]:
                 yield Link(box, name)
             return
         address = url
-    transport = SerialPort(address)
+    elif os.path.isdir(address):
+        raise InputError(f"--port {port} is a folder. For a simulated box there, use sim:{port}.")
+    transport = SerialPort(address, name)
     try:
-        yield Link(transport, name)
+        yield _greet_served(transport, name) if folder else Link(transport, name)
     finally:
         transport.serial.close()
+
+
+def _greet_served(transport: SerialPort, name: str) -> Link:
+    """`probebox sim` hangs up on a second caller."""
+    try:
+        return Link(transport, name)
+    except JobError:
+        if transport.lost:
+            raise JobError(
+                f"{name} is busy. See that no other program has the port, and repeat the command."
+            ) from None
+        raise

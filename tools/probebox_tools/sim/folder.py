@@ -3,6 +3,7 @@
 import json
 import math
 import time
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -130,11 +131,32 @@ def locked(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
+def _blaming(board: Path) -> Iterator[None]:
+    """An exception from a user's board file is bad input, and is told with its line."""
+    try:
+        yield
+    except Exception as error:
+        places = [
+            (call.filename, call.lineno) for call in traceback.extract_tb(error.__traceback__)
+        ]
+        if isinstance(error, SyntaxError):
+            places.append((error.filename or "", error.lineno))
+        lines = [line for name, line in places if Path(name).resolve() == board.resolve()]
+        if not lines:
+            raise
+        raise InputError(
+            f"{board}: line {lines[-1]}: {type(error).__name__}: {error}. "
+            "Mend the board file, and run `probebox install --board` with it again."
+        ) from None
+
+
+@contextmanager
 def open_folder(folder: Path, modbus: bool = False) -> Iterator[FolderBox]:
-    with locked(folder):
+    with locked(folder), _blaming(folder / BOARD):
         try:
-            box = FolderBox(folder)
-        except (AttributeError, KeyError, ImportError) as error:
+            with _blaming(folder / BOARD):
+                box = FolderBox(folder)
+        except (AttributeError, KeyError) as error:
             raise InputError(
                 f"{folder / BOARD}: cannot be simulated ({error}). The simulator wires a board "
                 "from its PINS, which must use the names of a stock board's."
