@@ -144,3 +144,37 @@ def test_a_moving_bath_is_never_taken_for_steady(bench_file, monkeypatch):
         with pytest.raises(JobError, match=r"still moves (19|20)\.\d mK in 60 s"):
             bench.settle(lambda _: None)
         assert bench.average({2: 25.0}, 3) is None
+
+
+def test_two_close_baths_do_not_set_the_bend(start, calibrate, bench_file):
+    start(HIGH)
+    assert "count as one bath" in calibrate("0 0 1.5 1.55 50 50 done y n").stdout
+    assert abs(error_mk(bench_file, 1, 25)) < 50  # no more than the error in the reference
+
+
+def test_a_narrow_run_is_remarked_on_once(start, calibrate):
+    start(TRUE)
+    assert calibrate("25 25 27 27 done n").stdout.count("span only 2 K") == 1
+
+
+@pytest.mark.parametrize(
+    ("others", "words"),
+    [
+        ("", "bends as no thermistor does"),
+        ("75 75 ", "line 4, 25.9 °C"),
+        ("75 75 90 90 ", "line 4, 25.9 °C"),
+    ],
+)
+def test_a_small_slip_in_a_reference_is_not_stored_by_enter_and_can_be_corrected(
+    start, calibrate, bench_file, tmp_path, others, words
+):
+    start(HIGH)
+    before = bench_file.read_text()
+    slipped = calibrate(f"0 0 25 25.9 50 50 {others}done ").stdout
+    assert "Warning: channel 1, 2:" in slipped
+    assert words in slipped
+    assert bench_file.read_text() == before
+    run = tmp_path / "box.bath.csv"
+    run.write_text(run.read_text().replace(",25.9,", ",25,"))
+    assert "Warning" not in calibrate("y done  n").stdout
+    assert error_mk(bench_file, 1, 25) == pytest.approx(0, abs=1)

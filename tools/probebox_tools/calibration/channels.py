@@ -1,5 +1,6 @@
 """From a bath run to a curve for each channel. Few points move the old curve; more replace it."""
 
+import contextlib
 import copy
 from collections import Counter
 from dataclasses import dataclass
@@ -9,14 +10,19 @@ from typing import Any
 import numpy as np
 
 from probebox_tools.boxfile import Thermistor, editing, load_box, put_thermistor
-from probebox_tools.calibration.fitting import Unfit, fit_model
+from probebox_tools.calibration.fitting import Fit, Unfit, fit_model
 from probebox_tools.calibration.record import make_record
 from probebox_tools.calibration.run_file import Point, Run
 from probebox_tools.calibration.storing import curve_keys, exactly
 from probebox_tools.errors import InputError
 from probebox_tools.tables.curve_file import Points
+from probebox_tools.tables.roles import Floats
 
 _ONE_BATH_K = 1.0  # points closer than this cannot show a slope
+_APART_SHARE = 0.1  # of the span: a bend drawn through closer baths magnifies their errors
+_NARROW_K = 10.0
+_DOUBTFUL_MK = 100.0  # more than a reference read to a tenth of a kelvin explains
+_REAL_BENDS_K = (-50.0, 120.0)  # Ishigaki's C. Makers' tables give about 20 to 70
 _THERMAL_KEYS = ("lag_s", "dissipation_mw_per_k")
 _FIRST_LINE = 3  # of a run file's points
 
@@ -29,6 +35,7 @@ class NewCurve:
     before_mk: float  # the old curve's worst error at the points
     after_mk: float | None  # the new one's; None where it passes through them by construction
     remarks: tuple[str, ...] = ()
+    doubt: str = ""  # why it should not be stored, in words that other channels may share
 
 
 def new_curve(run: Run, number: int, old: Thermistor, model: str) -> NewCurve:
@@ -46,10 +53,11 @@ def new_curve(run: Run, number: int, old: Thermistor, model: str) -> NewCurve:
         keys = _trimmed(old, number, list(taken.values()), source) | {"calibrated": last.date()}
         return NewCurve(keys, f"trimmed, × {keys['trim_ratio']}", len(taken), before_mk, None)
 
-    baths = 1 + int(np.sum(np.diff(np.sort(celsius)) > min(_ONE_BATH_K, np.ptp(celsius) / 20)))
+    baths = _count_baths(celsius)
     # With none to spare, cross-validation would choose beta, whose shape is the worst.
     unchecked = {2: "beta", 3: "bc"}.get(baths) if model == "auto" else None
-    record = make_record(Points(source, celsius, ohms, np.array(list(taken))), unchecked or model)
+    points = Points(source, celsius, ohms, np.array(list(taken)))
+    record = make_record(points, unchecked or model)
     fit, method = record.fit, record.fit.model
     if unchecked == "beta":
         fit = fit_model("bc", np.log(ohms), celsius, c_k=_bend_k(old))
@@ -63,8 +71,45 @@ def new_curve(run: Run, number: int, old: Thermistor, model: str) -> NewCurve:
     ]
     if "drift" in old.keys:
         remarks.append(f"Channel {number} loses its drift terms. `probebox drift` fits new ones.")
+    if unchecked and baths < len(taken):
+        remarks.append(f"Points within {_APART_SHARE * np.ptp(celsius):.2g} K count as one bath.")
+    if np.ptp(celsius) < _NARROW_K:
+        remarks.append(
+            f"The baths span only {np.ptp(celsius):.2g} K. Beyond them, a small error in a "
+            "reference grows into a large one, and the old curve may be the better."
+        )
     after_mk = fit.max_mk if checked else None
-    return NewCurve(keys, method, len(taken), before_mk, after_mk, tuple(remarks))
+    doubt = _doubt(points, fit, baths, _bend_k(old))
+    return NewCurve(keys, method, len(taken), before_mk, after_mk, tuple(remarks), doubt)
+
+
+def _count_baths(celsius: Floats) -> int:
+    apart_k = _APART_SHARE * float(np.ptp(celsius)) - 1e-9
+    count, last_c = 0, -np.inf
+    for c in np.sort(celsius):
+        if c - last_c >= apart_k:
+            count, last_c = count + 1, c
+    return count
+
+
+def _doubt(points: Points, fit: Fit, baths: int, old_bend_k: float) -> str:
+    """A slip in one reference, which among so few points the fit would absorb or hide."""
+    ln_ohm, celsius = np.log(points.ohms), points.celsius
+    if baths == 3 and fit.model != "beta":  # It meets any three points, so try a real bend.
+        bend_k = float(np.clip(fit_model("bc", ln_ohm, celsius).form.offset_k, *_REAL_BENDS_K))
+        fit = fit_model("bc", ln_ohm, celsius, c_k=bend_k)
+    if fit.max_mk < _DOUBTFUL_MK:
+        return ""
+    misses_mk = np.full(len(celsius), np.inf)
+    for n in range(len(celsius)) if baths > 3 else ():
+        rest = np.arange(len(celsius)) != n
+        with contextlib.suppress(Unfit):
+            held_k = old_bend_k if baths == 4 else None
+            misses_mk[n] = fit_model("bc", ln_ohm[rest], celsius[rest], c_k=held_k).max_mk
+    worst, runner_up = np.argsort(misses_mk)[:2]
+    if 5 * misses_mk[worst] < min(fit.max_mk, misses_mk[runner_up]):
+        return f"the points agree but for line {points.lines[worst]}, {celsius[worst]:g} °C"
+    return f"the curve misses a point by over {_DOUBTFUL_MK:g} mK, or bends as no thermistor does"
 
 
 def _trimmed(old: Thermistor, number: int, points: list[Point], source: str) -> dict[str, Any]:

@@ -84,7 +84,8 @@ def command(
                 click.echo("No point was taken, and nothing was changed.")
                 return
             curves = _fit(run, string, chosen, model)
-            storing = click.confirm(f"Store these curves in {path}?", default=True)
+            sound = not any(curve.doubt for curve in curves.values())
+            storing = click.confirm(f"Store these curves in {path}?", default=sound)
         except (click.Abort, KeyboardInterrupt):
             saved = f"{len(run.points)} saved in {run.path}. The same command resumes"
             raise JobError(f"\nStopped. Points: {saved if run.points else 'none'}.") from None
@@ -247,7 +248,13 @@ def _fit(run: Run, string: String, chosen: list[int], model: str) -> "dict[int, 
     )
     if any(curve.after_mk is None for curve in curves.values()):
         remarks.append("A dash: no point is left over to check that curve. Four baths can.")
-    for remark in remarks:
+    for doubt in filter(None, dict.fromkeys(curve.doubt for curve in curves.values())):
+        doubted = ", ".join(str(n) for n, curve in curves.items() if curve.doubt == doubt)
+        remarks.append(
+            f"Warning: channel {doubted}: {doubt}. If a reference is wrong, answer no, correct or "
+            f"delete its line in {run.path}, and run the command again."
+        )
+    for remark in dict.fromkeys(remarks):
         click.echo(remark)
     return curves
 
