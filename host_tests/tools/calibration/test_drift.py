@@ -102,3 +102,10 @@ def test_it_prints_its_verdict_and_draws(probebox, csv, tmp_path):
 )
 def test_what_shows_no_drift_is_refused_with_the_cause(refusal, csv, rows, header, cause):
     assert cause in refusal("drift", csv(rows, header))
+
+
+def test_a_mistyped_year_in_the_future_is_remarked_on(answer, csv):
+    rows = [(date.replace("2025", "2125"), *rest) for date, *rest in history()]
+    assert "2125-02-04 lies in the future" in " ".join(
+        answer("drift", csv(rows, HEADER))["remarks"]
+    )

@@ -182,3 +182,14 @@ def test_what_cannot_be_fitted_is_refused_with_the_cause(refusal, csv, rows, opt
 def test_the_report_never_replaces_the_input(refusal, csv):
     path = csv(victory())
     assert "would overwrite" in refusal("fit", path, "--report", path)
+
+
+def test_the_report_never_replaces_a_box_file(refusal, csv, bench_file):
+    before = bench_file.read_text()
+    assert ".html" in refusal("fit", csv(victory()), "--report", bench_file)
+    assert bench_file.read_text() == before
+
+
+def test_a_channel_is_said_to_take_nothing_off_resistances(answer, csv, box_file):
+    result = answer("fit", csv(victory()), "--box", box_file, "--channel", 2)
+    assert "takes nothing off" in result["remarks"][0]

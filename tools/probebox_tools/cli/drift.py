@@ -93,6 +93,8 @@ def _summary(drift: "Drift", tolerance_mk: float) -> dict[str, Any]:
         for remark in points.remarks
     ]
     remarks = [*dict.fromkeys(remarks), *drift.remarks]
+    if drift.since > datetime.date.today() + datetime.timedelta(days=1):  # time zones differ
+        remarks.append(f"The calibration of {drift.since} lies in the future. Check that date.")
     if doubt is None:
         remarks.append("Two calibrations cannot tell drift from their own error. Add a third.")
     elif abs(rate) < doubt:

@@ -79,6 +79,8 @@ def command(
 
     curve_options.check_into(into, name)
     curve_options.check_apart(report, "--report", path, into, options["box"])
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--report {report}: the record is a web page. End its name in .html.")
     degree = curve_options.degree_for(model, degree)
     box = load_box(options["box"]) if options["box"] else curve_options.box_so_far(into)
     circuit = _circuit(box, options)
@@ -87,6 +89,10 @@ def command(
     record = make_record(points, model, degree, circuit, date.date() if date else None)
     if box and circuit and points.through_bridge:
         record.remarks.extend(_bridge_remarks(box, circuit))
+    elif options["channel"]:
+        record.remarks.append(
+            "--channel takes nothing off resistances: they must be the thermistor's own."
+        )
 
     done = []
     if report:
