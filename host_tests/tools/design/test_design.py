@@ -163,6 +163,7 @@ def test_the_plot_is_a_picture(answer, tmp_path):
         (f"{TEN_K} --range 283:343", "must lie within"),
         (f"{TEN_K} --gain 2", "need --board"),
         (f"{TEN_K} --board pico_ads1115 --gain 2", "has no gain 2"),
+        (f"{TEN_K} --board pico_ads1115 --balance 30", "no R1 or R3"),
         (f"{TEN_K} --board pico_ads1220 --excitation 5", "Set --excitation"),
         (f"{TEN_K} --meter-ohm 9000", "Raise --meter-v"),
         ("design --point 40:470", "One point"),
@@ -173,3 +174,8 @@ def test_the_plot_is_a_picture(answer, tmp_path):
 )
 def test_bad_input_is_refused_with_its_cause(refusal, line, words):
     assert words in refusal(line)
+
+
+def test_a_board_without_r1_and_r3_gets_a_ratio_of_1(answer, box_file):
+    answer(f"{TEN_K} --board pico_ads1115 --r2 3010 --excitation 3.3 --into", box_file)
+    assert load_box(box_file).bridge.ratio == 1

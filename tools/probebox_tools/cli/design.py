@@ -94,7 +94,7 @@ def command(range_c: Range, plot: Path | None, into: Path | None, **options: Any
     \b
     Example:
       probebox design --beta 3279 --ohms 469.9 --at 40 --range 10:70
-      probebox design --point 34:577.8 --point 40:469.9 --point 46:386.6
+      probebox design --point 307K:577.8 --point 313K:469.9 --point 319K:386.6
       probebox design --box box.toml --board pico_ads1220 --into box.toml
     """
     result = design(_sensor(options, range_c), range_c, _wishes(options, into))
@@ -175,7 +175,7 @@ def _print_design(result: Design, with_budget: bool) -> None:
         f"  ratio {result.r1_ohm / result.r3_ohm:.5g}, balanced at {result.balance_c:.2f} °C."
     )
     if result.instrument and not result.instrument.board.has_arms:
-        click.echo("  Fit R2 alone: this board applies the ratio in arithmetic.")
+        click.echo("  Fit R2 alone: this board has no R1 or R3.")
     click.echo(
         f"Analogue meter: the bridge swings {meter.span_v:.3f} V; null {meter.null_v:.3f} V at "
         f"{low_c:g} °C.\n  Gain {meter.gain:.2f}, and {ohms(meter.series_ohm)} in series with the "

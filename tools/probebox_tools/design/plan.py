@@ -113,14 +113,19 @@ def design(sensor: Sensor, range_c: Range, wishes: Wishes) -> Design:
     standard_ohm = standard.nearest(minimax_ohm, wishes.series)
     r2_ohm = wishes.r2_ohm or standard_ohm
 
+    has_arms = wishes.board is None or wishes.board.has_arms
     cold, hot = (ohm / (ohm + r2_ohm) for ohm in (ohms[0], ohms[-1]))
     if wishes.balance_c is not None:
         balance_ohm = sensor.ohms(wishes.balance_c)
+    elif wishes.board and not has_arms:
+        balance_ohm = r2_ohm
     elif wishes.board:  # an ADC reads both ways from zero, so centre the swing
         balance_ohm = r2_ohm * (cold + hot) / (2 - cold - hot)
     else:
         balance_ohm = ohms[0]
-    r1_ohm, r3_ohm = linear.balancing_arms(r2_ohm, balance_ohm, wishes.series)
+    r1_ohm = r3_ohm = r2_ohm  # A board with neither reads as a bridge of ratio 1.
+    if has_arms:
+        r1_ohm, r3_ohm = linear.balancing_arms(r2_ohm, balance_ohm, wishes.series)
     cold_v, hot_v = (wishes.excitation_v * (b - r3_ohm / (r1_ohm + r3_ohm)) for b in (cold, hot))
 
     instrument = None
@@ -197,5 +202,7 @@ def _check(range_c: Range, wishes: Wishes, dissipation_mw_per_k: float | None) -
             f"{board.name} takes an excitation of {allowed} V, not {wishes.excitation_v:g}. "
             "Set --excitation."
         )
+    if wishes.balance_c is not None and not board.has_arms:
+        raise InputError(f"{board.name} has no R1 or R3 to balance. Leave --balance out.")
     if wishes.gain is not None and wishes.gain not in board.noise_v:
         raise InputError(f"{board.name} has no gain {wishes.gain}. Leave --gain out.")
