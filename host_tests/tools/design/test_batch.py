@@ -125,3 +125,7 @@ def test_resistances_may_carry_their_units(batch):
     path = batch("id,25 °C,70 °C\nA,10.01 kΩ,1.002 kΩ\nB,9.98 kΩ,998 Ω\nC,9.9 kΩ,990 Ω\n")
     ohms = [ohm for row in read_batch(path).ohms() for ohm in row]
     assert ohms == pytest.approx([10_010, 1002, 9980, 998, 9900, 990])
+
+
+def test_numbered_baths_are_not_taken_for_temperatures(refusal, batch):
+    assert "from 1 to 2 °C" in refusal("match --common", batch("id,R1,R2\nA,1000,200\nB,990,199\n"))

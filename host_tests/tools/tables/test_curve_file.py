@@ -155,3 +155,13 @@ def test_a_unit_in_the_cell_does_not_hide_a_doubtful_decimal_mark(read, separato
 def test_a_cell_in_a_unit_of_another_kind_is_refused_by_its_line(read):
     with pytest.raises(InputError, match="line 5, column 1"):
         read(table("", "{c} °C,{r:.2f}").replace("25 °C", "77 °F"))
+
+
+def test_a_doubtful_comma_in_a_workbooks_text_is_not_guessed(tmp_path):
+    book = openpyxl.Workbook()
+    for celsius, ohms in zip(CELSIUS, OHMS, strict=True):
+        book.active.append([celsius, f"{ohms / 1e3:.3f} kΩ".replace(".", ",")])
+    book.save(path := tmp_path / "curve.xlsx")
+    with pytest.raises(InputError, match="--decimal"):
+        read_curve(path, Hints())
+    assert read_curve(path, Hints(decimal=",")).ohms == pytest.approx(OHMS, abs=0.5)

@@ -99,6 +99,7 @@ def read_batch(path: Path) -> Batch:
     ignored = [header.cells[n] for n in others if n != name_column and header.cells[n]]
     batch = Batch(grid.source, list(thermistors.values()), ignored)
     _check_alike(grid, rows, batch)
+    _check_headings(grid, header, batch)
     return batch
 
 
@@ -203,3 +204,15 @@ def _check_alike(grid: Grid, rows: list[Row], batch: Batch) -> None:
                     f"{grid.place(row)}: {ohm:g} Ω at {celsius:g} °C is far from the batch's "
                     f"{usual:g} Ω. Check its unit and decimal mark, or remove the row."
                 )
+
+
+def _check_headings(grid: Grid, header: Row, batch: Batch) -> None:
+    """R1 and R2 mostly number the baths, and do not mean 1 and 2 °C."""
+    cold, hot = batch.medians()[0], batch.medians()[-1]
+    try:
+        if cold != hot:
+            check_beta(beta_between(cold, hot))
+    except InputError as error:
+        raise InputError(
+            f"{grid.place(header)}: is read as baths from {cold[0]:g} to {hot[0]:g} °C. {error}"
+        ) from None

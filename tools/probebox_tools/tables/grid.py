@@ -64,7 +64,8 @@ class Grid:
             raise AmbiguousNumber(
                 f"{self.place(row)}, column {column + 1}: {cell} may mean {values['.']:g} or "
                 f"{values[',']:g}, and nothing else in the file shows its decimal mark. "
-                "Save it as xlsx, or without thousands separators."
+                f"Save it as {'numbers' if self.sheet else 'xlsx'}, "
+                "or without thousands separators."
             )
         return values[self.decimal]
 
@@ -101,7 +102,7 @@ def read_grid(
     source = str(path)
     data = read_bytes(path, most_bytes)
     if workbook.is_workbook(data):
-        title, mark, cells = workbook.read_sheet(data, source, sheet)
+        title, mark, cells = workbook.read_sheet(data, source, sheet, decimal)
         return Grid(source, _rows(enumerate(cells, 1), source), mark, title)
     if sheet is not None:
         raise InputError(f"{source}: is a text file, so it has no sheet {sheet}.")

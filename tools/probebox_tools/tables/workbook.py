@@ -10,6 +10,7 @@ from typing import Any
 
 from probebox_tools.errors import InputError
 from probebox_tools.tables.cells import decimal_mark, is_number
+from probebox_tools.tables.units import split_unit
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_CELLS = 50_000_000
@@ -21,7 +22,9 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(_SIGNATURES)
 
 
-def read_sheet(data: bytes, source: str, name: str | None) -> tuple[str, str, list[list[str]]]:
+def read_sheet(
+    data: bytes, source: str, name: str | None, decimal: str | None
+) -> tuple[str, str | None, list[list[str]]]:
     """(name, decimal mark, rows from row 1) of that sheet, or else of the first with a table."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
@@ -46,8 +49,15 @@ def read_sheet(data: bytes, source: str, name: str | None) -> tuple[str, str, li
             "Save it again as xlsx or CSV."
         ) from None
     title, rows = found
-    mark = decimal_mark(c.strip() for row in rows[:500] for c in row if isinstance(c, str)) or "."
-    return title, mark, [[_text(cell, mark) for cell in row] for row in rows]
+    mark = decimal or _decimal(rows)
+    return title, mark, [[_text(cell, mark or ".") for cell in row] for row in rows]
+
+
+def _decimal(rows: list[list[Any]]) -> str | None:
+    """Only numbers kept as text have a mark, and a column of such as 1,234 does not show it."""
+    texts = [split_unit(c.strip())[0] for row in rows[:500] for c in row if isinstance(c, str)]
+    doubtful = sum("," in text and is_number(text) for text in texts)
+    return decimal_mark(texts) or ("." if doubtful < 3 else None)
 
 
 def _check_size(data: bytes, source: str) -> None:
