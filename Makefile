@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALLED := .venv/.installed
 READY := .venv/.ready
 STUBS := .venv/micropython-stubs
 
@@ -8,7 +9,7 @@ STUBS := .venv/micropython-stubs
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "%-14s%s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-demo: $(READY) ## The front panel of a simulated box, and a month's report
+demo: $(INSTALLED) ## The front panel of a simulated box, and a month's report
 	@$(BIN)/probebox demo -o build/demo
 
 test: $(READY) ## The tests that need no board and no image
@@ -38,8 +39,12 @@ hardware: $(READY) ## Draw the schematics, screens and tables in docs/ again
 clean: ## Remove .venv and build/
 	rm -rf .venv build
 
-$(READY): pyproject.toml
+$(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(READY): $(INSTALLED)
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	@touch $@
 

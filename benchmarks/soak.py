@@ -1,6 +1,6 @@
 """Does the heap stay flat over 1,000 logged scans on the emulated Pico? python -m benchmarks.soak
 
-It takes about half an hour. The first day fills the history of the rise, so flat is judged after.
+It takes about twenty minutes. The first day fills the history of the rise, so flat is judged after.
 """
 
 from host_tests.boxes import box_text

@@ -10,6 +10,8 @@ from probebox.link.console import Console
 from probebox.loop import IDLE, Loop, Part
 from probebox.panel.buttons import Buttons
 from probebox.storage.setup import MAIN, SPARE, Setup
+from probebox.thermometry.reading import OVER_RANGE
+from probebox.thermometry.table import HOTTEST
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -99,7 +101,8 @@ class Box(Part):
         for channel in self.string.channels if self.string else ():
             state = self.recorder.watch.alarms[channel.number].state()
             if state:
-                rank = state, channel.reading.microdegrees or 0
+                too_hot = channel.reading.status == OVER_RANGE
+                rank = state, HOTTEST + 1 if too_hot else channel.reading.microdegrees or 0
                 if rank > worst_rank:
                     worst, worst_rank = channel, rank
         return worst

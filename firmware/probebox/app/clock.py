@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 _EARLIEST_S = 1_735_689_600  # 2025: a clock that says less was never set
 _LATEST_S = 4_102_444_799
 _SAME_TIME_S = const(120)
+_SMALL_CORRECTION_S = const(1800)  # It changes a day's rise by 2 % at most, so the era goes on.
+_ANCHOR_EVERY_S = const(600)  # Any more often, and a clock that sticks would pass.
 
 
 def random_id(chip: "Chip") -> int:
@@ -41,19 +43,28 @@ class Clock:
         self._uptime_s += whole_s
         return self._uptime_s
 
+    def wait_ms(self, seconds: int) -> int:
+        """Until the start of the second that is this many ahead."""
+        return 1000 * seconds - ticks_diff(self._chip.ticks_ms(), self._counted_ms)
+
     def moment(self) -> tuple[int, int]:
         return self.uptime_s(), self._chip.ticks_ms()
 
     def unix_s(self) -> int | None:
-        if self.state != "ok" or self._started_s is None:
-            return None
-        return self._started_s + self.uptime_s()
+        return self.time_s() if self.state == "ok" else None
 
     def time_s(self) -> int:
-        return self.unix_s() or self.uptime_s()
+        """If the chip fails, this goes on by the ticks: good for a rise, though not for a date."""
+        return (self._started_s or 0) + self.uptime_s()
 
     def era(self) -> int:
-        return self._dated_era if self.state == "ok" else self._undated_era
+        return self._undated_era if self._started_s is None else self._dated_era
+
+    def was_once(self, era: int | None, time_s: int) -> None:
+        """A clock that has gone back while the box was off is wrong."""
+        if era == self.era() and self.time_s() < time_s - _SMALL_CORRECTION_S - _SAME_TIME_S:
+            self._save(self._dated_era, True)
+            self.state, self._started_s = "jumped", None
 
     def sync(self) -> None:
         """Read the chip, and hold it against the ticks: a clock that jumps or sticks is wrong."""
@@ -70,7 +81,8 @@ class Clock:
             slack_s = _SAME_TIME_S + (uptime_s - self._synced_s) // 5000  # 200 ppm
             self._save(self._dated_era, abs(unix_s - uptime_s - self._started_s) > slack_s)
         self.state = "jumped" if self._jumped else "ok"
-        if not self._jumped:
+        due = self._started_s is None or uptime_s - self._synced_s >= _ANCHOR_EVERY_S
+        if due and not self._jumped:
             self._started_s, self._synced_s = unix_s - uptime_s, uptime_s
 
     def set(self, unix_s: int) -> None:
@@ -78,8 +90,7 @@ class Clock:
             raise ValueError("this board has no clock")
         if not _EARLIEST_S <= unix_s <= _LATEST_S:
             raise ValueError("the time must be from 2025 to 2099")
-        believed_s = self.unix_s()
-        if believed_s is None or abs(unix_s - believed_s) > _SAME_TIME_S:
+        if abs(unix_s - self.time_s()) > _SMALL_CORRECTION_S:
             self._save(random_id(self._chip), self._jumped)  # first, in case the power goes
         self._calendar.write(unix_s)
         self._save(self._dated_era, False)

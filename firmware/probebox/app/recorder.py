@@ -96,12 +96,13 @@ class Recorder(Part):
         box = self._box
         while True:
             box.clock.sync()
+            box.clock.was_once(self.watch.era, self.watch.time_s)
             due_in_s = self._due_in_s()
             string = box.string
             if string and due_in_s <= 0:
                 yield from self._scan(string)
             else:
-                yield min(IDLE, 1000 * due_in_s) if string else IDLE
+                yield min(IDLE, box.clock.wait_ms(due_in_s)) if string else IDLE
 
     def _paused(self) -> bool:
         return self._box.operator.paused_until_s is not None
@@ -123,6 +124,7 @@ class Recorder(Part):
     def _scan(self, string: "String") -> "Steps[None]":
         box, watch = self._box, self.watch
         era, time_s, dated = box.clock.era(), box.clock.time_s(), box.clock.state == "ok"
+        logged_s = time_s if dated else box.clock.uptime_s()
         yield from box.scanner.read(string.channels, self)
         if string is not box.string:
             return
@@ -153,7 +155,7 @@ class Recorder(Part):
             if string is not box.string:
                 return
         ordered = [readings[channel.number] for channel in string.channels]
-        scan = records.Scan(time_s, flags, watch.worst(), box.board.chip.battery_mv(), ordered)
+        scan = records.Scan(logged_s, flags, watch.worst(), box.board.chip.battery_mv(), ordered)
         try:
             self.log().append(string.layout, scan)
             self.log_failing = self._first_scan = False

@@ -51,14 +51,30 @@ class Upload:
             raise ValueError("the set-up is unusable: %r" % error)
         if box.board.front_end.needs_reference and "reference" not in setup.settings:
             raise ValueError("this board must measure its switch: add a [reference] input")
+        chosen = self._follow_renames(setup.strings)
         box.flash.rename(DRAFT, MAIN)
-        box.load()
+        if chosen:
+            box.choose_string(chosen)
+        else:
+            box.load()
         yield 0
         box.keep_spare()
         kept = [state_name(name) for name in setup.strings]
         for name in box.flash.names("/data"):
             if name.startswith("string-") and name not in kept:
                 box.flash.remove("/data/" + name)
+
+    def _follow_renames(self, names: list[str]) -> str:
+        """A new name in an old one's place keeps its alarms. Gives the chosen string's, if new."""
+        box, chosen = self._box, ""
+        box.recorder.save_state()
+        old_names = box.config.setup.strings if box.config.setup else []
+        for old, new in zip(old_names, names):
+            if old not in names and new not in old_names:
+                box.flash.remember(state_name(new), box.flash.recall(state_name(old)))
+                if box.string and box.string.name == old:
+                    chosen = new
+        return chosen
 
     def _close(self) -> None:
         file, self._file = self._file, None

@@ -14,8 +14,9 @@ ACT = const(2)
 CRITICAL = const(3)
 STATE_NAMES = ("clear", "watch", "act", "critical")
 
-# A rise must show in two samples running, unless they are further apart than this.
-_CONFIRM_WITHIN_S = const(6 * 3600)
+# A rise must show in two samples running, and for half an hour, unless samples are this sparse.
+_CONFIRM_AFTER_S = const(1800)
+_SPARSE_S = const(6 * 3600)
 
 
 class Limits:
@@ -48,6 +49,7 @@ class Alarm:
         self.rate: int | None = None  # microdegrees a day
         self.trend = Trend()
         self._splice = False
+        self._rising_s = 0  # how long the rate has stood above the limit of the next state
 
     def state(self) -> int:
         return max(self.level, self.rise, self.fault, self.latched, self.live)
@@ -57,16 +59,19 @@ class Alarm:
         self.fault = CLEAR
         self._set_level(_grade(microdegrees, limits.level, limits.level_hysteresis, self.level))
 
-        sparse = trend.gap_s(time_s) > _CONFIRM_WITHIN_S
-        before = self.rate
+        gap_s, before = trend.gap_s(time_s), self.rate or 0
         self.rate = rate = trend.add(time_s, microdegrees, self._splice)
         self._splice = False
         if rate is None:
             return
         rise = _grade(rate, limits.rise, limits.rise_hysteresis, self.rise)
-        if rise > self.rise and not sparse:
-            confirmed = _grade(before or 0, limits.rise, 0, CLEAR)
-            rise = max(self.rise, min(rise, confirmed))
+        confirmed = min(rise, _grade(before, limits.rise, 0, CLEAR))
+        self._rising_s = self._rising_s + max(0, gap_s) if confirmed > self.rise else 0
+        if rise > self.rise:
+            if gap_s <= _SPARSE_S:
+                rise = confirmed if self._rising_s >= _CONFIRM_AFTER_S else self.rise
+            if rise > self.rise and not trend.trustworthy():
+                rise = self.rise
         if rise > self.rise and rise >= ACT:
             self.latched = max(self.latched, rise)
         self.rise = rise
@@ -96,10 +101,10 @@ class Alarm:
 
     def saved(self) -> "Json":
         states = [self.level, self.rise, self.fault, self.latched]
-        return [states, self.rate, self._splice, self.trend.saved()]
+        return [states, self.rate, self._splice, self._rising_s, self.trend.saved()]
 
     def restore(self, saved: "Json") -> None:
-        states, self.rate, self._splice, history = saved
+        states, self.rate, self._splice, self._rising_s, history = saved
         self.level, self.rise, self.fault, self.latched = states
         self.live = CLEAR if self.fault else self.level
         self.trend.restore(history)

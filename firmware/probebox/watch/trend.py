@@ -1,7 +1,8 @@
 """The rate of rise: the temperature now, less the temperature 24 hours ago.
 
-A whole day cancels the daily cycle, and is long enough that an hour's noise is no trend. The
-earlier temperature is interpolated, so across a gap or between visits the rate is the mean rate.
+A whole day cancels the daily cycle, and is long enough that an hour's noise is no trend. Where
+yesterday falls in a gap, the same hour of the last day before the gap serves. Failing that, as
+between visits, the rate is the mean rate across the gap.
 """
 
 from probebox.compat import const
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 DAY_S = const(86_400)
 _KEEP_EVERY_S = const(3_500)  # an hour, less room for a scan that starts late
+_GAP_S = const(3 * 3600 + 600)  # Across more, a straight line no longer follows the daily cycle.
 
 
 class Trend:
@@ -19,6 +21,7 @@ class Trend:
         self._origin_s = 0  # Unix times are too big for MicroPython's small integers.
         self._times_s: tuple[int, ...] = ()  # about one an hour for a day, and always the newest
         self._microdegrees: tuple[int, ...] = ()
+        self._spliced_s = -DAY_S
 
     def gap_s(self, time_s: int) -> int:
         """The time since the last sample."""
@@ -39,18 +42,27 @@ class Trend:
         if splice:
             warmer = microdegrees - values[-1]
             values = tuple(value + warmer for value in values)
-        if splice or (len(times) > 1 and times[-1] - times[-2] < _KEEP_EVERY_S):
+            self._spliced_s = time_s
+        if splice or (
+            len(times) > 1 and max(time_s - times[-1], times[-1] - times[-2]) < _KEEP_EVERY_S
+        ):
             times, values = times[:-1], values[:-1]
         times, values = times + (time_s,), values + (microdegrees,)
 
-        yesterday_s = time_s - DAY_S
-        while len(times) > 1 and times[1] <= yesterday_s:
-            times, values = times[1:], values[1:]
-        self._times_s, self._microdegrees = times, values
-        if times[0] > yesterday_s:
-            return None
-        since = (values[1] - values[0]) * (yesterday_s - times[0]) // (times[1] - times[0])
-        return microdegrees - values[0] - since
+        first = max(0, _before(times, _needed_from_s(times)))
+        self._times_s, self._microdegrees = times[first:], values[first:]
+        return self._rate()
+
+    def trustworthy(self) -> bool:
+        """May the last rate raise an alarm?
+
+        Not for a day after a splice, which may have put the daily cycle out of step. And not if
+        the probe is no warmer than for most of the day: then it was yesterday that was cold.
+        """
+        times, values = self._times_s, self._microdegrees
+        today = sorted(values[_before(times, times[-1] - DAY_S) + 1 :])
+        warmer = len(today) < 12 or 4 * (values[-1] - today[len(today) // 2]) >= (self._rate() or 0)
+        return warmer and times[-1] - self._spliced_s >= DAY_S
 
     def share_times(self, other: "Trend") -> None:
         """Channels that are scanned together need only one copy of the times."""
@@ -58,8 +70,40 @@ class Trend:
             self._times_s = other._times_s
 
     def saved(self) -> "Json":
-        return [self._origin_s, self._times_s, self._microdegrees]
+        return [self._origin_s, self._spliced_s, self._times_s, self._microdegrees]
 
     def restore(self, saved: "Json") -> None:
-        self._origin_s, times, values = saved
+        self._origin_s, self._spliced_s, times, values = saved
         self._times_s, self._microdegrees = tuple(times), tuple(values)
+
+    def _rate(self) -> int | None:
+        times, values = self._times_s, self._microdegrees
+        days, n = 1, _before(times, times[-1] - DAY_S)
+        if n < 0:
+            return None
+        if times[n + 1] - times[n] > _GAP_S:
+            more_days = -((times[n] - times[-1]) // DAY_S)
+            m = _before(times, times[-1] - more_days * DAY_S - 1)
+            if m >= 0 and times[m + 1] - times[m] <= _GAP_S:
+                days, n = more_days, m
+        into_s = times[-1] - days * DAY_S - times[n]
+        then = values[n] + (values[n + 1] - values[n]) * into_s // (times[n + 1] - times[n])
+        return (values[-1] - then) // days
+
+
+def _before(times: tuple[int, ...], time_s: int) -> int:
+    """The place of the last sample at or before `time_s`, or −1."""
+    n = 0
+    while n < len(times) and times[n] <= time_s:
+        n += 1
+    return n - 1
+
+
+def _needed_from_s(times: tuple[int, ...]) -> int:
+    """Yesterday; or a day before the first gap that yesterday has still to cross."""
+    yesterday_s, last_s = times[-1] - DAY_S, times[0]
+    for time_s in times:
+        if time_s - last_s > _GAP_S and time_s > yesterday_s:
+            return last_s - DAY_S
+        last_s = time_s
+    return yesterday_s

@@ -212,3 +212,53 @@ def test_a_paused_box_reads_only_when_asked_and_records_nothing_until_the_pause_
     assert big_number(box) == "85.00"
     assert box.hardware.alarm
     assert logged(box.flash)[2].alarm == 3
+
+
+def test_a_probe_too_hot_to_read_is_the_worst(start):
+    box = start(box_text(2), lambda depth_m, _: 81 if depth_m < 0.3 else 230)
+    assert "CRITICAL CH2" in screen_text(box)
+
+
+def test_a_renamed_string_keeps_its_alarm(start):
+    box = start(scene=hot_at_three(85))
+    box.world.probes[3].fault = "open"
+    push(Link(box), parse_box(box_text(4).replace('"S1"', '"North"'), "box.toml"))
+    box.power_cycle()
+    box.run(3)
+    assert alarms(box)[2] == "critical"
+
+
+def test_a_clock_that_comes_and_goes_hides_no_rise(start):
+    box = start(box_text(1), lambda _, seconds: 10 + 8 * seconds / DAY, battery=True)
+    box.run(HOUR / 2)
+    for hour in range(28):
+        box.hardware.clock.present = hour % 2 == 1
+        box.run(HOUR)
+    assert box.hardware.alarm
+
+
+def test_a_small_correction_of_the_clock_costs_a_carried_box_no_visit(start):
+    box = start(box_text(1, extra=CARRIED))
+    box.press("ok", then_s=3)
+    Link(box).set_clock(round(box.hardware.clock.unix_s) + 180)
+    box.world.scene.celsius = 37
+    box.power_cycle(off_s=2 * DAY)
+    box.press("ok", then_s=3)
+    assert Link(box).read(1)[0]["rise_k_per_day"] == pytest.approx(6, abs=0.02)
+
+
+def test_a_clock_that_went_back_while_the_box_was_off_dates_nothing(start):
+    box = start(battery=True)
+    box.hardware.clock.set(NOON - 300 * DAY)
+    box.power_cycle()
+    box.run(3)
+    assert [scan.flags & records.DATED for scan in logged(box.flash).values()] == [1, 0]
+    assert "CLOCK NOT SET" in screen_text(box)
+
+
+def test_a_clock_that_sticks_is_distrusted_and_the_scans_go_on(start):
+    box = start(box_text(1, extra="[log]\ninterval_s = 200\n"))
+    for _ in range(130):
+        box.hardware.clock.set(NOON + 63)
+        box.run(5)
+    assert [scan.flags & records.DATED for scan in logged(box.flash).values()][-3:] == [0, 0, 0]

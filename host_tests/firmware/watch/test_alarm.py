@@ -109,3 +109,47 @@ def test_a_restored_alarm_goes_on_as_if_nothing_had_happened():
     states = feed(first, celsius, range(40))
     second.restore(json.loads(json.dumps(first.saved())))
     assert states + feed(second, celsius, range(40, 200)) == feed(whole, celsius, range(200))
+
+
+def cycle(hour):
+    return 20 + 6 * math.cos(math.tau * hour / 24)
+
+
+@pytest.mark.parametrize("gap_h", [5, 12, 19, 30, 36, 250])
+@pytest.mark.parametrize("k_per_day", [0, 1.5])
+def test_the_daily_cycle_is_no_rise_across_a_gap(gap_h, k_per_day):
+    alarm = new_alarm(watch_c="99", act_c="99")
+    feed(alarm, lambda hour: cycle(hour) + k_per_day * hour / 24, range(38))
+    for hour in range(37 + gap_h, 100 + gap_h):
+        assert feed(alarm, lambda at: cycle(at) + k_per_day * at / 24, [hour]) == [CLEAR]
+        assert alarm.rate / 1e6 == pytest.approx(k_per_day, abs=1e-4)
+
+
+def test_the_daily_cycle_is_no_rise_after_an_outage_of_unknown_length():
+    alarm = new_alarm()
+    feed(alarm, cycle, range(38))
+    alarm.splice()
+    assert set(feed(alarm, lambda hour: cycle(hour + 12), range(38, 100))) == {CLEAR}
+
+
+def test_a_rise_that_starts_at_a_splice_alarms_a_day_later():
+    alarm = new_alarm()
+    feed(alarm, lambda _: 10, range(38))
+    alarm.splice()
+    assert feed(alarm, lambda hour: 10 + (hour - 38) / 8, range(38, 64))[-1] == WATCH
+
+
+def test_a_cold_spell_yesterday_is_no_rise_today():
+    states = feed(new_alarm(), lambda hour: 10 if 30 < hour < 35 else 30, range(90))
+    assert states[34:] == [CLEAR] * 56
+
+
+def test_two_scans_in_one_short_blip_confirm_nothing():
+    hours = [*range(30), 29.5, 29.55, 30, 31]
+    assert set(feed(new_alarm(), lambda hour: 26 if 29 < hour < 30 else 20, hours)) == {CLEAR}
+
+
+def test_a_visit_counts_by_its_last_save():
+    alarm = new_alarm()
+    feed(alarm, {0: 38, 0.1: 20, 48.1: 32}.get, [0, 0.1, 48.1])
+    assert (alarm.rate, alarm.state()) == (6_000_000, ACT)

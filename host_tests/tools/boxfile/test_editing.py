@@ -83,3 +83,10 @@ def test_any_name_and_every_digit_come_back_from_storage(name, b_k):
     back = parse_box(to_toml(stored.unpack(stored.pack(parse_box(text, "")), "")), "")
     assert (back.name, back.strings[0].name) == (name, name)
     assert back.thermistors[name].constants["b_k"] == b_k
+
+
+def test_a_new_key_goes_above_the_comments_that_introduce_the_next_section(box_file):
+    box_file.write_text(box_file.read_text().replace("[thermistor.", "# A curve\n[thermistor."))
+    with editing(box_file) as document:
+        put_keys(document, "bridge", {"gain": 2})
+    assert "gain = 2\n\n# A curve\n[thermistor." in box_file.read_text()

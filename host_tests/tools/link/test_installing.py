@@ -145,3 +145,19 @@ def test_an_old_micropython_is_refused_before_anything_is_changed(probebox, monk
     assert result.exit_code == 1
     assert "has MicroPython 1.25.0" in result.stderr
     assert pico.filesystem().listdir("/") == []
+
+
+def test_a_board_that_fails_to_start_does_not_replace_a_simulated_boxs_own(probebox, tmp_path):
+    port = ["--port", f"sim:{tmp_path}/box"]
+    (tmp_path / "mine.py").write_text(BARE_BOARD.read_text().replace("return Board", "return Bord"))
+    assert probebox("install", "--board", BARE_BOARD, *port).exit_code == 0
+    result = probebox("install", "--board", tmp_path / "mine.py", *port)
+    assert result.exit_code == 2
+    assert "mine.py" in result.stderr
+    assert json.loads(probebox("status", "--json", *port).stdout)["board"] == "bare_board"
+
+
+def test_a_board_that_the_calibration_does_not_suit_is_warned_of(probebox, box_file, tmp_path):
+    port = ["--port", f"sim:{tmp_path}/box"]
+    assert probebox("push", box_file, *port).exit_code == 0
+    assert "[reference]" in probebox("install", "--board", "pico_ads1115", *port).stderr

@@ -105,11 +105,11 @@ def test_a_box_with_no_date_still_alarms_and_no_record_gets_a_date(probebox, tmp
     with running_box(scene=warming(3), dated=False) as rig:
         leave(rig, 10.5 * HOUR_S)
         rig.power_cycle(DAY_S)
-        leave(rig, 20.5 * HOUR_S)
+        leave(rig, 26.5 * HOUR_S)
         assert_agree(rig, path)
     rows = rows_of(path)
     assert {row["time_utc"] for row in rows} == {""}
-    assert [int(row["uptime_s"]) // HOUR_S for row in rows] == [*range(11), *range(21)]
+    assert [int(row["uptime_s"]) // HOUR_S for row in rows] == [*range(11), *range(27)]
     found = assessed(probebox, path)
     assert [(e["time"], e["kind"], e["state"]) for e in found["events"]] == [
         (None, "rise", "watch")
@@ -122,7 +122,7 @@ def test_a_box_with_no_date_still_alarms_and_no_record_gets_a_date(probebox, tmp
 
     assert probebox("report", path, "-o", tmp_path / "report.html").exit_code == 0
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert "record 32 (undated)" in page
+    assert "record 38 (undated)" in page
     assert "1970-" not in page
 
 

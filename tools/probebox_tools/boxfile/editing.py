@@ -68,8 +68,11 @@ def save_box(path: Path, box: Box) -> Path | None:
 def put_keys(document: Keys, section: str, keys: Mapping[str, Any]) -> None:
     """Set keys of a section such as [bridge], leaving its other keys alone."""
     table = document.setdefault(section, tomlkit.table())
+    tail = _take_tail(table)
     for key, value in keys.items():
         _put(table, key, value)
+    for item in tail:
+        table.add(item)
 
 
 def put_thermistor(document: Keys, name: str, keys: Mapping[str, Any]) -> None:

@@ -19,7 +19,7 @@ from mpremote.transport_serial import SerialTransport
 
 from probebox import __version__
 from probebox_tools import sources
-from probebox_tools.errors import JobError
+from probebox_tools.errors import InputError, JobError
 from probebox_tools.files import write_whole
 from probebox_tools.image import compiling
 from probebox_tools.link.ports import SerialPort, connect, find_port, sim_folder
@@ -28,6 +28,10 @@ Say = Callable[[str], None]
 
 _OLDEST_MICROPYTHON = (1, 25)
 _RESTART_S = 30
+_NO_REFERENCE = (
+    "Warning: the box gives no temperatures. This board measures its switch on a shorted input: "
+    "name that under [reference] in the box file, check its wire, and push."
+)
 _SURVEY = """
 import hashlib, os, sys
 def survey(path):
@@ -70,8 +74,17 @@ def _install_simulated(folder: Path, board_file: Path | None, say: Say) -> None:
     if url := served_url(folder):
         _restart_if_simulated(url, board_file, say)
         return
-    with locked(folder):
-        if board_file:
+    if board_file:
+        with tempfile.TemporaryDirectory() as trial:  # so that a bad board replaces no good one
+            write_whole(Path(trial, BOARD), board_file.read_bytes())
+            try:
+                with connect(f"sim:{trial}"):
+                    pass
+            except (InputError, JobError) as error:
+                raise InputError(
+                    str(error).replace(str(Path(trial, BOARD)), str(board_file))
+                ) from None
+        with locked(folder):
             write_whole(folder / BOARD, board_file.read_bytes())
     say("The firmware compiles. A simulated box runs it from this computer.")
 
@@ -195,6 +208,8 @@ def _confirm(port: str | None, say: Say) -> dict[str, Any]:
                     raise JobError(f"it reports firmware {link.hello['firmware']}")
                 if done := link.set_clock():
                     say(done)
+                if any(reading["status"] == "bad-reference" for reading in link.read()):
+                    say(_NO_REFERENCE)
                 return link.hello
         except JobError as error:
             if time.monotonic() >= deadline:

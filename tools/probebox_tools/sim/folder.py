@@ -93,8 +93,10 @@ def _saved_time(path: Path) -> tuple[float, float]:
             raise InputError(f"{path}: a newer release wrote it. Update probebox.")
         seconds = state["seconds"] + max(0.0, time.time() - state["saved_unix_s"])
         return seconds, float(state["clock_ahead_s"] or math.nan)
-    except (OSError, ValueError, KeyError, TypeError):
+    except FileNotFoundError:
         return 0.0, math.nan
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is damaged. Delete it to start the world's time anew.") from None
 
 
 def built_otherwise(folder: Path, box: Box) -> Path | None:

@@ -11,7 +11,6 @@ from probebox_tools.sim.circuit import Circuit
 from probebox_tools.sim.world import World
 
 VBUS_PIN = 24
-BUTTONS = ("up", "down", "page", "ok")
 _USB_VSYS_V = 4.75
 
 
