@@ -35,6 +35,7 @@ _ON_BOARD = Path(__file__).parent / "on_board"
 _OUTPUT = Path("build/bench.json")
 _HOUR_S = 1_800_000_000  # a Unix time on the hour
 _CONVERSION_S = 0.05001
+_SETTLE_S = 0.003
 _WAKE_S = 0.001  # allowed for the clocks to restart after each slice of sleep
 _SLICE_S = 4
 _LOW_RIPPLE_PIN = 23  # low while the box sleeps
@@ -82,6 +83,15 @@ def _watch(pico: EmulatedPico, pin: int, note: Callable[[], Any]) -> list[Any]:
     return notes
 
 
+def _selected(pico: EmulatedPico) -> int | None:
+    """By the pins: the chip models may hear of a change before or after a watcher does."""
+
+    def high(name: str) -> bool:
+        return bool(pico.mcu.gpio[pico.hardware.pins[name]].output_value)
+
+    return 1 + sum(high(f"mux_a{bit}") << bit for bit in range(4)) if high("mux_enable") else None
+
+
 def conversion() -> Figures:
     result = json.loads(_pico(main="conversion.py").printed(20))
     if result["apart_k"] > 1e-3:
@@ -99,9 +109,8 @@ def conversion() -> Figures:
 def scanning() -> Figures:
     """The slowest of four scans. The first after power-on, which builds the tables, is left out."""
     pico = _pico()
-    circuit = pico.hardware.circuit
     enable = pico.hardware.pins["mux_enable"]
-    switchings = _watch(pico, enable, lambda: (pico.seconds(), circuit.selected))
+    switchings = _watch(pico, enable, lambda: (pico.seconds(), _selected(pico)))
     boot_s = _until_shown(pico, 1)
     for _ in ("reading page", "profile page"):
         pico.run(21)
@@ -113,6 +122,8 @@ def scanning() -> Figures:
         if channel is None and last == 16 and start_s > 8:
             scans.append(seconds - start_s)
         last = channel or last
+    if len(scans) != 4 or min(scans) < 16 * (_CONVERSION_S + _SETTLE_S):
+        raise SystemExit(f"These are not four whole scans: {scans}")
     return {
         "boot_to_reading_ms": 1000 * boot_s,
         "scan_over_adc_limit": max(scans) / (16 * _CONVERSION_S),
@@ -130,6 +141,7 @@ def selecting() -> Figures:
     later = _press_until(pico, 1 + len(early), 25)
     return {
         "select_to_display_ms": max(ms for ms, wrote in later if not wrote),
+        "select_presses": len(later),
         "select_during_flash_write_ms": max(ms for ms, _ in later),
         "select_just_after_start_ms": max(ms for ms, _ in early),
     }

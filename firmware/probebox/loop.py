@@ -1,4 +1,4 @@
-"""One cooperative loop. Each part does a short step and says when it is next due."""
+"""The scheduler. Parts take turns, and between turns the chip waits or sleeps."""
 
 from probebox.compat import const, ticks_add, ticks_diff
 

@@ -1,4 +1,4 @@
-"""ADS1220 with its reference across the bridge and the bridge's foot on its low-side switch."""
+"""ADS1220, wired to read E/V and to power the bridge only while it converts."""
 
 from probebox.compat import const, ticks_diff
 

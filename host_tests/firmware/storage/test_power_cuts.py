@@ -93,7 +93,7 @@ def test_during_rotation(box):
     first = min(logged(box.flash))
     box.run(131 * HOUR)
     assert min(logged(box.flash)) == first
-    assert check_every_cut(box, hours(box, 18), [packed(OLD)]) >= 500
+    assert check_every_cut(box, hours(box, 18), [packed(OLD)]) >= 800
     assert min(logged(box.flash)) > first
 
 

@@ -16,7 +16,7 @@ def steps(range_c: Range, count: int = 240) -> list[float]:
 
 
 def inflection_ohm(sensor: Sensor, centre_c: float) -> float:
-    """The resistor that puts the bridge's inflection at `centre_c`: 2·R′²/R″ − R.
+    """With 2·R′²/R″ − R in series, the bridge's output has no curvature at `centre_c`.
 
     For a beta curve this is Oberholzer's eq. 4, R·(B − 2T)/(B + 2T).
     """
