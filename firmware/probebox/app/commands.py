@@ -43,7 +43,7 @@ _VERBS = {
 
 
 def _number(word: str, low: int = 0, high: int = 0xFFFFFFFF) -> int:
-    digits = word[1:] if word[0] == "-" else word
+    digits = word[1:] if word.startswith("-") else word
     if not (digits.isdigit() and len(digits) <= 10 and low <= int(word) <= high):
         raise ValueError("expected a whole number from %d to %d" % (low, high))
     return int(word)

@@ -10,6 +10,9 @@ LETTERS = const(21)  # in a row
 
 # Seven segments, from bit 0: top, upper left, upper right, middle, lower left, lower right, bottom.
 _SEGMENTS = b"\x77\x24\x5d\x6d\x2e\x6b\x7b\x25\x7f\x6f"
+_MINUS = const(45)  # in ASCII
+_POINT = const(46)
+_ZERO = const(48)
 _BLANK = bytes(WIDTH)
 
 
@@ -44,19 +47,19 @@ class Canvas:
         bar = 4 if pitch > 19 else 3
         width, half = pitch - 4, (height + bar) // 2
         x = right + 4
-        for figure in reversed(number):
-            if figure == ".":
+        for figure in reversed(number.encode()):  # MicroPython keeps each letter of a str for ever.
+            if figure == _POINT:
                 x -= bar + 3
                 self.fill(x - 1, y + height - bar - 1, bar + 1, bar + 1)
                 continue
             x -= pitch
-            if figure == "1":  # Two segments alone would stand apart from the figures around.
+            if figure == _ZERO + 1:  # Two segments alone would stand apart from the figures around.
                 stem = x + (width - bar) // 2
                 self.fill(stem, y, bar, height)
                 self.fill(x + 2, y, stem - x, bar)
                 self.fill(x + 2, y + height - bar, 2 * (stem - x) + bar - 4, bar)
                 continue
-            lit = 0x08 if figure == "-" else _SEGMENTS[ord(figure) - 48]
+            lit = 0x08 if figure == _MINUS else _SEGMENTS[figure - _ZERO]
             for bit, top in ((1, y), (8, y + half - bar), (64, y + height - bar)):
                 if lit & bit:
                     self.fill(x, top, width, bar)

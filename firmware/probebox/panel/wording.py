@@ -88,4 +88,4 @@ class Units:
 
     def change(self, microdegrees: int) -> str:
         text = decimal(microdegrees * 9 // 5 if self._fahrenheit else microdegrees, 1)
-        return (text if text[0] == "-" else "+" + text) + self.symbol
+        return (text if text.startswith("-") else "+" + text) + self.symbol
