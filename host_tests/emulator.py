@@ -20,8 +20,11 @@ from rp2040py.memory_map import FLASH_START_ADDRESS
 from rp2040py.reset_cause import ResetCause
 from rp2040py.utils.logging import LogLevel
 
+from probebox.storage.setup import MAIN
 from probebox_tools import sources
+from probebox_tools.boxfile import parse_box, stored
 from probebox_tools.image.compiling import compile_firmware
+from probebox_tools.sim import Bath, World
 from probebox_tools.sim.chips.ads1220 import Ads1220
 from probebox_tools.sim.hardware import VBUS_PIN, Hardware
 from probebox_tools.sim.pico import board_pins
@@ -289,3 +292,14 @@ class EmulatedPico(Rig):
                     self._clock.tick((PROGRAM_S + ERASE_S * erased) * 1e9)
 
         self.mcu.qspi[1].add_listener(deselected)
+
+
+def running_pico(text, seconds=2, files=None):
+    """A Pico built and calibrated as this box file says, in a bath at 25 °C, and switched on."""
+    setup = parse_box(text, "box.toml")
+    world = World.built_for(setup)
+    world.scene, world.self_heating = Bath(25), False
+    pico = EmulatedPico(world, files={MAIN: stored.pack(setup)} | (files or {}))
+    pico.hardware.clock.set(1_800_000_060)
+    pico.run(seconds)
+    return pico

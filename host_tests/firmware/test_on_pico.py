@@ -3,30 +3,18 @@
 import pytest
 
 from host_tests.boxes import box_text
-from host_tests.emulator import EmulatedPico
+from host_tests.emulator import running_pico
 from host_tests.screen import big_number, screen_text
-from probebox.storage.setup import MAIN
 from probebox_tools.boxfile import parse_box, stored
 from probebox_tools.link.console import Link
 from probebox_tools.link.health import health
 from probebox_tools.link.pushing import upload
-from probebox_tools.sim import Bath, World
 
 pytestmark = pytest.mark.pico
 
 
-def running(text):
-    setup = parse_box(text, "box.toml")
-    world = World.built_for(setup)
-    world.scene, world.self_heating = Bath(25), False
-    pico = EmulatedPico(world, files={MAIN: stored.pack(setup)})
-    pico.hardware.clock.set(1_800_000_060)
-    pico.run(2)
-    return pico
-
-
 def test_thirty_two_strings_of_sixteen_curves_fit():
-    pico = running(box_text(16))
+    pico = running_pico(box_text(16))
     link = Link(pico)
     setup = parse_box(box_text(16, 512, '[log]\nmode = "carried"\n', strings=32), "box.toml")
     upload(link, stored.pack(setup))
@@ -39,7 +27,7 @@ def test_thirty_two_strings_of_sixteen_curves_fit():
 
 def test_every_page_fault_and_alarm_runs_on_the_pico():
     keys = '[reference]\ninput = 16\n[display]\nunit = "F"\n[log]\nmode = "carried"\n'
-    pico = running(box_text(3, extra=keys, strings=2, series_ohm=0.5))
+    pico = running_pico(box_text(3, extra=keys, strings=2, series_ohm=0.5))
     pico.world.probes[2].fault = "open"
     pico.world.probes[3].ohms = 1000.0
     pico.press("ok", then_s=2)
@@ -56,7 +44,7 @@ def test_every_page_fault_and_alarm_runs_on_the_pico():
 
 
 def test_every_byte_on_the_console_changes_nothing():
-    pico = running(box_text(2))
+    pico = running_pico(box_text(2))
     pico.write(b"x" + bytes(range(256)) * 4 + b"\n")
     pico.run(2)
     assert big_number(pico) == "25.00"
@@ -64,7 +52,7 @@ def test_every_byte_on_the_console_changes_nothing():
 
 
 def test_the_watchdog_restarts_a_hung_pico_and_the_cause_is_kept():
-    pico = running(box_text(2))
+    pico = running_pico(box_text(2))
     spi = pico.mcu.spi[0]
     answer, spi.on_transmit = spi.on_transmit, lambda _: None  # A transfer now never ends.
     pico.after(8.2, setattr, spi, "on_transmit", answer)
@@ -75,7 +63,7 @@ def test_the_watchdog_restarts_a_hung_pico_and_the_cause_is_kept():
 
 @pytest.mark.parametrize("part", ["display", "clock"])
 def test_a_held_bus_is_survived_and_recovered_from(part):
-    pico = running(box_text(2))
+    pico = running_pico(box_text(2))
     getattr(pico.hardware, part).holds_bus = True
     pico.world.probes[1].ohms = pico.world.probes[1].ohms(30)
     pico.run(2)
@@ -88,7 +76,7 @@ def test_a_held_bus_is_survived_and_recovered_from(part):
 
 
 def test_a_button_held_at_power_on_leaves_ctrl_c_working():
-    pico = running(box_text(2))
+    pico = running_pico(box_text(2))
     pico.ground("button_page")
     pico.power_cycle()
     pico.run(2)

@@ -18,8 +18,8 @@ FAULT = const(-1_000_000_000)
 
 # An open or shorted probe never quite reaches the end of the scale: there is leakage, the ADC's
 # gain error, and switch resistance that nobody entered. Hence these margins.
-_SHORT_OHM = const(12)
-_OPEN_TIMES_R2 = const(200)
+SHORT_OHM = const(12)
+OPEN_TIMES_R2 = const(200)
 
 # A channel's plan: all that `convert` needs, in one array so that viper reaches it cheaply. None of
 # it is negative, for on a 64-bit machine viper would not extend the sign: codes count from −2²³.
@@ -57,8 +57,8 @@ class Lookup:
     ) -> None:
         k, a, b = bridge.thermistor_map(series_ohm, parallel_ohm)
         last_node = table.first_node + len(table.microkelvin) - 1
-        short_ohm = max(_SHORT_OHM * ONE, ONE << (table.first_node >> 3) >> 1)
-        open_ohm = min(_OPEN_TIMES_R2 * k, ONE << (last_node >> 3) + 3)
+        short_ohm = max(SHORT_OHM * ONE, ONE << (table.first_node >> 3) >> 1)
+        open_ohm = min(OPEN_TIMES_R2 * k, ONE << (last_node >> 3) + 3)
         self.nodes = table.microkelvin
         self._plan = array(
             "i",

@@ -6,29 +6,19 @@ from pathlib import Path
 import pytest
 
 from host_tests.boxes import box_text
-from host_tests.emulator import EmulatedPico, compiled
+from host_tests.emulator import EmulatedPico, compiled, running_pico
 from host_tests.screen import big_number
-from probebox.storage.setup import MAIN
 from probebox_tools import sources
 from probebox_tools.boxfile import parse_box, stored
 from probebox_tools.errors import JobError
 from probebox_tools.image.compiling import architecture, compile_firmware
 from probebox_tools.link import installing
 from probebox_tools.link.console import Link
-from probebox_tools.sim import Bath, World
+from probebox_tools.sim import World
 from probebox_tools.sim.flash import FIRMWARE_BLOCKS
 
 BARE_BOARD = Path(__file__).parents[3] / "examples" / "bare_board.py"
-SETUP = parse_box(box_text(2), "box.toml")
-
-
-def running_pico(files=None):
-    world = World.built_for(SETUP)
-    world.scene, world.self_heating = Bath(25), False
-    pico = EmulatedPico(world, files={MAIN: stored.pack(SETUP)} | (files or {}))
-    pico.hardware.clock.set(1_800_000_060)
-    pico.run(3)
-    return pico
+BOX = box_text(2)
 
 
 @pytest.mark.parametrize(
@@ -92,7 +82,7 @@ def test_the_simulator_leaves_the_log_no_more_room_than_the_pico_does():
 @pytest.mark.pico
 def test_an_interrupted_install_is_mended_with_calibration_and_log_intact(probebox):
     stale = {"/probebox.mpy": compiled("pico_ads1220")["/probebox.mpy"] + b"\0"}
-    pico = running_pico(stale)
+    pico = running_pico(BOX, 3, stale)
     log = Link(pico).ask("log")
     assert log["next"] == 2
     with pico.serving(cut_after_bytes=30_000) as port:
@@ -107,14 +97,14 @@ def test_an_interrupted_install_is_mended_with_calibration_and_log_intact(probeb
         result = probebox("install", "--port", port)
     assert result.exit_code == 0, result.output
     link = Link(pico)
-    assert link.stored_setup() == stored.pack(SETUP)
+    assert link.stored_setup() == stored.pack(parse_box(BOX, "box.toml"))
     assert (link.ask("log")["id"], link.ask("log")["first"]) == (log["id"], 1)
     assert big_number(pico) == "25.00"
 
 
 @pytest.mark.pico
 def test_a_users_own_board_is_installed_and_kept_by_the_next_install(probebox):
-    pico = running_pico({"/main.py": b"print('blink')"})
+    pico = running_pico(BOX, 3, {"/main.py": b"print('blink')"})
     with pico.serving() as port:
         for options in ["--board", BARE_BOARD], []:
             result = probebox("install", *options, "--json", "--port", port)
@@ -126,7 +116,7 @@ def test_a_users_own_board_is_installed_and_kept_by_the_next_install(probebox):
 
 @pytest.mark.pico
 def test_plain_mpremote_works_on_a_running_box_for_longer_than_the_watchdog_waits():
-    pico = running_pico()
+    pico = running_pico(BOX, 3)
     program = "import time; time.sleep(9); print(6 * 7)"
     with pico.serving() as port:
         command = [sys.executable, "-m", "mpremote", "connect", port, "exec", program, "+", "reset"]

@@ -20,6 +20,7 @@ from probebox_tools.boxfile.fields import (
 )
 
 FORMAT = 1
+BETAS_K = (500, 20_000)
 MOST_STRINGS = 32
 MOST_CHANNELS = 16
 MOST_THERMISTORS = MOST_STRINGS * MOST_CHANNELS
@@ -28,7 +29,7 @@ MOST_DEGREE = 8
 _ANY = number(-1e6, 1e6)
 _INPUT = integer(1, MOST_CHANNELS)
 _TRIM = {"trim_ratio": number(0.5, 2)}
-_BETA = {"b_k": number(500, 20_000), "t0_k": KELVIN, "r0_ohm": number(1, 1e8), "r25_ohm": OHMS}
+_BETA = {"b_k": number(*BETAS_K), "t0_k": KELVIN, "r0_ohm": number(1, 1e8), "r25_ohm": OHMS}
 
 # A model's constants, and those of them that it cannot do without.
 CONSTANTS: dict[str, tuple[dict[str, Field], tuple[str, ...]]] = {

@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from probebox_tools.boxfile import Thermistor, editing, load_box, put_thermistor
-from probebox_tools.calibration.fitting import Fit, Unfit, fit_model
+from probebox_tools.calibration.fitting import Fit, Unfit, count_baths, fit_model
 from probebox_tools.calibration.record import make_record
 from probebox_tools.calibration.run_file import Point, Run
 from probebox_tools.calibration.storing import curve_keys, exactly
 from probebox_tools.errors import InputError
 from probebox_tools.tables.curve_file import Points
-from probebox_tools.tables.roles import Floats
 
 _ONE_BATH_K = 1.0  # points closer than this cannot show a slope
 _APART_SHARE = 0.1  # of the span: a bend drawn through closer baths magnifies their errors
@@ -53,7 +52,7 @@ def new_curve(run: Run, number: int, old: Thermistor, model: str) -> NewCurve:
         keys = _trimmed(old, number, list(taken.values()), source) | {"calibrated": last.date()}
         return NewCurve(keys, f"trimmed, × {keys['trim_ratio']}", len(taken), before_mk, None)
 
-    baths = _count_baths(celsius)
+    baths = count_baths(celsius, _APART_SHARE * float(np.ptp(celsius)) - 1e-9)
     # With none to spare, cross-validation would choose beta, whose shape is the worst.
     unchecked = {2: "beta", 3: "bc"}.get(baths) if model == "auto" else None
     points = Points(source, celsius, ohms, np.array(list(taken)))
@@ -81,15 +80,6 @@ def new_curve(run: Run, number: int, old: Thermistor, model: str) -> NewCurve:
     after_mk = fit.max_mk if checked else None
     doubt = _doubt(points, fit, baths, _bend_k(old))
     return NewCurve(keys, method, len(taken), before_mk, after_mk, tuple(remarks), doubt)
-
-
-def _count_baths(celsius: Floats) -> int:
-    apart_k = _APART_SHARE * float(np.ptp(celsius)) - 1e-9
-    count, last_c = 0, -np.inf
-    for c in np.sort(celsius):
-        if c - last_c >= apart_k:
-            count, last_c = count + 1, c
-    return count
 
 
 def _doubt(points: Points, fit: Fit, baths: int, old_bend_k: float) -> str:

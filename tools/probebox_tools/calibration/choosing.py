@@ -5,7 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from probebox_tools.calibration.fitting import Fit, Unfit, count_constants, fit_model, set_points
+from probebox_tools.calibration.fitting import (
+    Fit,
+    Unfit,
+    count_constants,
+    count_temperatures,
+    fit_model,
+    set_points,
+)
 from probebox_tools.tables.roles import Floats
 
 SIMPLEST_FIRST = ("beta", "bc", "steinhart-hart", "inflection", "poly")
@@ -81,7 +88,7 @@ def best(candidates: list[Candidate]) -> Candidate | None:
     if not errors:
         return None
     # With few temperatures the errors are themselves uncertain, and a flexible model wins by luck.
-    temperatures = max(int(set_points(c.fit.celsius).max()) + 1 for c in candidates if c.fit)
+    temperatures = max(count_temperatures(c.fit.celsius) for c in candidates if c.fit)
     slack = max(_TIE_SHARE, temperatures**-0.5)
     tie_mk = min(error for _, error in errors) * (1 + slack) + _TIE_MK
     return min((c for c, error in errors if error <= tie_mk), key=lambda c: c.constants)

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from probebox.thermometry.models import MONTH_S
 from probebox_tools.calibration.dated import Calibration
-from probebox_tools.calibration.fitting import Fit, Form, set_points, solve
+from probebox_tools.calibration.fitting import Fit, Form, count_temperatures, solve
 from probebox_tools.calibration.record import make_record
 from probebox_tools.calibration.storing import curve_keys, exactly
 from probebox_tools.curves import ICE_POINT_K, ExactCurve
@@ -61,10 +61,13 @@ class Drift:
     def _ln_ohm(self) -> Floats:
         return self.fits[-1].ln_ohm_at(self.celsius)
 
+    @cached_property
+    def _base_c(self) -> Floats:
+        return np.asarray(self.curve(self.since).celsius_at_ln(self._ln_ohm))
+
     def shift_mk(self, curve: ExactCurve) -> Floats:
         """At each of `celsius`, how much warmer `curve` reads than that of month 0."""
-        base = self.curve(self.since).celsius_at_ln(self._ln_ohm)
-        return np.asarray(1e3 * (curve.celsius_at_ln(self._ln_ohm) - base))
+        return np.asarray(1e3 * (curve.celsius_at_ln(self._ln_ohm) - self._base_c))
 
     @cached_property
     def rms_mk(self) -> float:
@@ -148,7 +151,7 @@ def _common_form(
 ) -> tuple[Form, list[str]]:
     """Coefficients can be compared only about one centre, and with one C."""
     named = [replace(points, source=f"{points.source}: {date}") for date, points in calibrations]
-    counts = [int(set_points(points.celsius).max()) + 1 for points in named]
+    counts = [count_temperatures(points.celsius) for points in named]
     fullest = max(range(len(named)), key=lambda n: (counts[n], n))
     form = make_record(named[fullest], model, degree).fit.form
     if model == "auto" and form.model == "beta" and counts[fullest] == 3:

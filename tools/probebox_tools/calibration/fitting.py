@@ -5,6 +5,7 @@ and whether the offset is free. So one solver serves, and the firmware defines w
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -136,6 +137,19 @@ def set_points(celsius: Floats) -> NDArray[np.int64]:
     numbers = np.empty(len(celsius), np.int64)
     numbers[order] = np.cumsum(starts | (np.diff(slices, prepend=0) != 0)) - 1
     return numbers
+
+
+def count_temperatures(celsius: Floats) -> int:
+    return int(set_points(celsius).max()) + 1
+
+
+def count_baths(celsius: Iterable[float], apart_k: float) -> int:
+    """How many of these temperatures lie at least `apart_k` from each other."""
+    count, last_c = 0, -math.inf
+    for each_c in sorted(celsius):
+        if each_c - last_c >= apart_k:
+            count, last_c = count + 1, each_c
+    return count
 
 
 def count_constants(model: str, degree: int) -> int:

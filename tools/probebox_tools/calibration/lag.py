@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 from scipy.special import stdtrit
 
+from probebox_tools.calibration.fitting import count_baths
 from probebox_tools.calibration.steps import Recording
 from probebox_tools.errors import InputError
 from probebox_tools.tables.roles import Floats
@@ -114,11 +115,7 @@ def fit_step(recording: Recording) -> Step:
 def lag_terms(steps: list[Step]) -> list[float]:
     """The lag as a polynomial in °C (eq. 4), of degree 2 at most where the steps allow one."""
     celsius, lags_s = [step.end_c for step in steps], [step.lag_s for step in steps]
-    baths, last_c = 0, -math.inf
-    for end_c in sorted(celsius):
-        if end_c - last_c >= _SAME_TEMPERATURE_K:
-            baths, last_c = baths + 1, end_c
-    degree = min(baths - 1, 2)
+    degree = min(count_baths(celsius, _SAME_TEMPERATURE_K) - 1, 2)
     terms = polyfit(celsius, lags_s, degree)
     if not _is_sane(terms) and degree:
         # Far from the steps it would pass zero. There, let it follow an exponential, lightly.

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from probebox_tools.boxfile.schema import BETAS_K
 from probebox_tools.calibration import choosing
 from probebox_tools.calibration.bridge import Circuit, balance_k
 from probebox_tools.calibration.choosing import Candidate
-from probebox_tools.calibration.fitting import Fit, set_points
+from probebox_tools.calibration.fitting import Fit, count_temperatures, set_points
 from probebox_tools.calibration.suspects import Suspect, find_suspects
 from probebox_tools.errors import InputError
 from probebox_tools.tables.curve_file import Points, name_lines
 from probebox_tools.tables.roles import Floats, beta_line
 
-_BETAS_K = (500, 20_000)  # as in a box file
 _UNCERTAINTY_POINTS = 9
 _NO_CURVE_MK = 3000.0
 _NEGLIGIBLE_MK = 0.05
@@ -124,7 +124,7 @@ def make_record(
             f"With as many constants as temperatures, {chosen.model} must pass through them all, "
             "so its residuals prove nothing. Add a point to check it."
         )
-    elif model == "auto" and set_points(points.celsius).max() == 2:
+    elif model == "auto" and count_temperatures(points.celsius) == 3:
         remarks.append(
             "Three temperatures can check only beta. If they are good ones, --model "
             "steinhart-hart passes through all three and is likely to be closer."
@@ -154,7 +154,7 @@ def _has_pattern(fit: Fit) -> bool:
 
 def _check_beta(points: Points) -> None:
     beta_k, _ = beta_line(points.celsius, points.ohms)
-    if not _BETAS_K[0] <= beta_k <= _BETAS_K[1]:
+    if not BETAS_K[0] <= beta_k <= BETAS_K[1]:
         raise InputError(
             f"{points.source}: these points give B of about {beta_k:.0f} K, but a thermistor's "
             "resistance falls with B of 2000 to 6000 K. Check the columns and their units: "

@@ -7,7 +7,7 @@ from numpy.polynomial.chebyshev import chebvander
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from probebox_tools.calibration.fitting import set_points
+from probebox_tools.calibration.fitting import count_temperatures
 from probebox_tools.curves import ICE_POINT_K
 from probebox_tools.tables.curve_file import Points
 from probebox_tools.tables.roles import Floats, beta_line
@@ -30,7 +30,7 @@ def find_suspects(points: Points) -> list[Suspect]:
 
     The yardstick is a polynomial loose enough that a model's own error is not blamed on a row.
     """
-    temperatures = int(set_points(points.celsius).max()) + 1
+    temperatures = count_temperatures(points.celsius)
     count = len(points.celsius)
     degree = min(max(temperatures // 3 + 1, 2), 6, temperatures - 2)
     if degree < 1 or count < degree + 4:

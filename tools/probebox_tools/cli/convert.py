@@ -7,12 +7,11 @@ from typing import Any
 import click
 
 from probebox.thermometry import reading
+from probebox.thermometry.bridge import FULL_SCALE
 from probebox_tools.boxfile import Box, Channel, load_box
 from probebox_tools.cli.options import FILE, json_option, note, print_json, print_table, shown
 from probebox_tools.errors import InputError
 from probebox_tools.files import decode_unicode
-
-_FULL_SCALE = 1 << 23
 
 
 @click.command("convert", context_settings={"ignore_unknown_options": True})
@@ -97,7 +96,7 @@ def _number(place: str, text: str, unit: str) -> float:
         raise InputError(f"{place}: {text[:40]!r} is not a number. Use a decimal point, no unit.")
     if unit == "ohms" and value < 0:
         raise InputError(f"{place}: {text} Ω is negative.")
-    if unit == "code" and (value != int(value) or not -_FULL_SCALE <= value < _FULL_SCALE):
+    if unit == "code" and (value != int(value) or not -FULL_SCALE <= value < FULL_SCALE):
         raise InputError(f"{place}: {text} is not a code, a whole number from -8388608 to 8388607.")
     return value
 
@@ -118,9 +117,9 @@ class _Converter:
             ohms, exact_code = value, bridge.code(channel.leg_ohm(value))
         else:
             exact_code = bridge.code_of_mv(value) if unit == "mv" else value
-            exact_code = min(max(exact_code, -_FULL_SCALE), _FULL_SCALE)
+            exact_code = min(max(exact_code, -FULL_SCALE), FULL_SCALE)
             ohms = channel.thermistor_ohm(bridge.leg_ohm(exact_code))
-        code = min(max(round(exact_code), -_FULL_SCALE), _FULL_SCALE - 1)
+        code = min(max(round(exact_code), -FULL_SCALE), FULL_SCALE - 1)
         result = self._lookup.read(code)
         microdegrees = result.microdegrees
         good = microdegrees is not None

@@ -1,32 +1,21 @@
 """The options that fit, drift and lag share: how to read a file, and where to store a result."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from probebox.thermometry.models import MODELS
 from probebox_tools.boxfile import Box, load_box
-from probebox_tools.cli.options import FILE, POSITIVE, RANGE
+from probebox_tools.cli.options import FILE, POSITIVE, RANGE, together
 from probebox_tools.errors import InputError
 from probebox_tools.tables.units import SIGNAL_UNITS, TEMPERATURE_UNITS, unit_named
 
 if TYPE_CHECKING:
     from probebox_tools.tables.curve_file import Hints
 
-_F = TypeVar("_F", bound=Callable[..., Any])
 _MOST_EXCLUDED = 5_000_000
-
-
-def _together(*options: Callable[[_F], _F]) -> Callable[[_F], _F]:
-    def decorate(function: _F) -> _F:
-        for option in reversed(options):
-            function = option(function)
-        return function
-
-    return decorate
 
 
 model_option = click.option(
@@ -39,20 +28,20 @@ model_option = click.option(
 degree_option = click.option(
     "--degree", type=click.IntRange(1, 8), metavar="N", help="Of poly, 1 to 8. Default: 4."
 )
-into_options = _together(
+into_options = together(
     click.option("--into", type=FILE, metavar="BOX", help="Store the result in this box file."),
     click.option("--as", "name", metavar="NAME", help="The thermistor's name there."),
 )
 plot_option = click.option(
     "--plot", type=FILE, metavar="FILE.png", help="Draw it: png, svg or pdf."
 )
-file_options = _together(
+file_options = together(
     click.option("--sheet", metavar="NAME", help="Of a workbook. Default: the first with a table."),
     click.option(
         "--decimal", type=click.Choice(["point", "comma"]), help="Where the file cannot show it."
     ),
 )
-table_options = _together(
+table_options = together(
     click.option("--range", "range_c", type=RANGE, help="Use only the rows from LO to HI °C."),
     click.option("--column", metavar="C", help="The thermistor's column: a name, or 1, 2, …"),
     click.option("--temperature-column", metavar="C", help="The reference temperature's column."),

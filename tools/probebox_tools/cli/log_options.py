@@ -3,19 +3,19 @@
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import click
 
-from probebox_tools.cli.options import FILE, note
+from probebox_tools.cli.options import FILE, note, together
 from probebox_tools.errors import InputError
 from probebox_tools.tables.dates import ORDERS, AskOrder, refuse_to_guess
 
 if TYPE_CHECKING:
     from probebox_tools.monitoring.assessment import Assessment
 
-_Command = TypeVar("_Command", bound=Callable[..., None])
-_OPTIONS = (
+# These give the keyword arguments of `assess_logs`.
+log_options = together(
     click.argument("logs", metavar="LOG...", type=FILE, nargs=-1, required=True),
     click.option(
         "--box",
@@ -51,13 +51,6 @@ _OPTIONS = (
     ),
     click.option("--sheet", metavar="NAME", help="Of a workbook. Default: the first with a table."),
 )
-
-
-def log_options(command: _Command) -> _Command:
-    """Adds the keyword arguments of `assess_logs`."""
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
 
 
 def assess_logs(

@@ -2,11 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
+
+_F = TypeVar("_F", bound=Callable[..., Any])
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 
@@ -19,6 +21,17 @@ port_option = click.option(
     envvar="PROBEBOX_PORT",
     help="A serial port, a pyserial URL, or sim:FOLDER. Default: the one attached box.",
 )
+
+
+def together(*options: Callable[[_F], _F]) -> Callable[[_F], _F]:
+    """Several options as one decorator, in the order that --help lists them."""
+
+    def decorate(function: _F) -> _F:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return decorate
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg, unused-ignore]

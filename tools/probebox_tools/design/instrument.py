@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from probebox.thermometry.lookup import OPEN_TIMES_R2, SHORT_OHM
 from probebox_tools.design import boards
 from probebox_tools.design.boards import Board
 from probebox_tools.design.linear import Range, steps
@@ -14,9 +15,6 @@ _PANEL_READS_PER_S = 2 + 1 / 10  # the channel on show, twice a second and once 
 _HEADROOM = 0.98
 _MOST_HEATING_MK = 50
 _MOST_NOISE_MK = 50
-# The firmware takes anything outside these for a fault.
-_SHORT_OHM = 12
-_OPEN_TIMES_R2 = 200
 
 
 @dataclass(frozen=True)
@@ -111,9 +109,9 @@ class Instrument:
                 "which is slower and noisier. Lower --gain, or move --balance."
             )
         ohms = [self.sensor.ohms(celsius) for celsius in grid]
-        for where in _stretches(grid, [ohm < _SHORT_OHM for ohm in ohms]):
+        for where in _stretches(grid, [ohm < SHORT_OHM for ohm in ohms]):
             yield f"The box would show SHORT {where}. Choose a thermistor of higher resistance."
-        for where in _stretches(grid, [ohm > _OPEN_TIMES_R2 * self.r2_ohm for ohm in ohms]):
+        for where in _stretches(grid, [ohm > OPEN_TIMES_R2 * self.r2_ohm for ohm in ohms]):
             yield f"The box would show OPEN {where}. Raise --r2."
         if (current_ma := self.current_ma(hot_c)) > self.board.most_ma:
             yield (

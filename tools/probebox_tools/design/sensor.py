@@ -7,13 +7,13 @@ from itertools import combinations
 from statistics import fmean
 
 from probebox_tools.boxfile import Box
+from probebox_tools.boxfile.schema import BETAS_K
 from probebox_tools.curves import ICE_POINT_K
 from probebox_tools.errors import InputError
 
 Point = tuple[float, float]  # °C, ohms
 
 STEP_K = 0.05  # of the differences that stand for derivatives
-_BETA_K = (500, 20_000)  # as in a box file
 _OHMS = (1, 1e9)
 _LEAST_APART_K = 1.0
 
@@ -47,7 +47,7 @@ def check_point(point: Point) -> None:
 
 
 def check_beta(beta_k: float) -> None:
-    if not _BETA_K[0] <= beta_k <= _BETA_K[1]:
+    if not BETAS_K[0] <= beta_k <= BETAS_K[1]:
         raise InputError(
             f"A beta of {beta_k:g} K is no NTC thermistor's: most have 2000 to 5000 K. "
             "Check the figures and their units."

@@ -28,6 +28,7 @@ Say = Callable[[str], None]
 
 _OLDEST_MICROPYTHON = (1, 25)
 _RESTART_S = 30
+_SIMULATED = "The firmware compiles. A simulated box runs it from this computer."
 _NO_REFERENCE = (
     "Warning: the box gives no temperatures. This board measures its switch on a shorted input: "
     "name that under [reference] in the box file, check its wire, and push."
@@ -35,11 +36,7 @@ _NO_REFERENCE = (
 _SURVEY = """
 import hashlib, os, sys
 def survey(path):
-    try:
-        is_folder = os.stat(path)[0] & 0x4000
-    except OSError:
-        return {}
-    if not is_folder:
+    if not os.stat(path)[0] & 0x4000:  # a file, not a folder
         digest = hashlib.sha256()
         with open(path, "rb") as file:
             while chunk := file.read(1024):
@@ -50,7 +47,7 @@ def survey(path):
         found.update(survey(path + "/" + name))
     return found
 """
-# A .py would be imported in place of the .mpy beside it.
+# This takes in a folder of sources, which would be imported in place of probebox.mpy.
 _OURS = "['/' + n for n in os.listdir('/') if n == 'main.py' or n.startswith('probebox')]"
 _BOARD_COPY = "/probebox-board.txt"  # its name; and a user's own source, for the next install
 _DRAFT = "/probebox.new"
@@ -86,7 +83,7 @@ def _install_simulated(folder: Path, board_file: Path | None, say: Say) -> None:
                 ) from None
         with locked(folder):
             write_whole(folder / BOARD, board_file.read_bytes())
-    say("The firmware compiles. A simulated box runs it from this computer.")
+    say(_SIMULATED)
 
 
 def _restart_if_simulated(address: str, board_file: Path | None, say: Say) -> bool:
@@ -99,7 +96,7 @@ def _restart_if_simulated(address: str, board_file: Path | None, say: Say) -> bo
             running = link.hello["board"]
             if board_file is None or board_file.stem == running:
                 link.ask("restart")
-                say("The firmware compiles. A simulated box runs it from this computer.")
+                say(_SIMULATED)
                 return True
     except JobError:
         return False

@@ -3,6 +3,7 @@
 import base64
 from dataclasses import dataclass
 
+from probebox.thermometry.bridge import FULL_SCALE
 from probebox.thermometry.lookup import FAULT
 from probebox.thermometry.reading import STATUS_NAMES
 from probebox_tools.boxfile import Box, String, stored
@@ -88,7 +89,7 @@ def _test_codes(box: Box, string: String) -> list[int]:
                 continue
             codes.add(round(box.bridge.code(channel.leg_ohm(ohms))))
     spread = sorted(codes)[:: -(-len(codes) // (_MOST_CODES - 2)) or 1]
-    return [-(1 << 23), *spread, (1 << 23) - 1]
+    return [-FULL_SCALE, *spread, FULL_SCALE - 1]
 
 
 def _words(result: int) -> str:

@@ -77,8 +77,3 @@ class History:
         if moment is None:
             return f"record {self.record(scan)} (undated)"
         return moment.isoformat(" ", "minutes") + " UTC" * self.utc
-
-
-def printable(name: str) -> str:
-    """A name from a file, without the characters that would steer a terminal."""
-    return "".join(character if character.isprintable() else " " for character in name)

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from probebox_tools.errors import InputError
 from probebox_tools.monitoring.foreign.table import table_histories
-from probebox_tools.monitoring.history import History, printable
+from probebox_tools.monitoring.history import History
 from probebox_tools.monitoring.logs.histories import histories
 from probebox_tools.monitoring.logs.loading import load
 from probebox_tools.monitoring.logs.record import Record
+from probebox_tools.tables.cells import printable
 from probebox_tools.tables.dates import AskOrder, refuse_to_guess
 from probebox_tools.tables.grid import Grid
 

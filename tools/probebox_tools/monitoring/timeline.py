@@ -56,13 +56,13 @@ def axis(history: History) -> Axis:
 
     No scan is drawn at a guessed date.
     """
-    joined = ~_after_gap(history) & _timed(history)
+    timed = _timed(history)
+    joined = ~_after_gap(history) & timed
     scans = np.flatnonzero(history.dated)
     forward = (np.diff(history.times_s[scans]) > -_DAY_S).all()
     if history.dated[-1] and history.dated.mean() > 0.5 and forward:
         return Axis(scans, history.times_s[scans], joined[scans], dated=True)
     steps_s = np.diff(history.times_s, prepend=history.times_s[0])
-    timed = _timed(history)
     steps_s[~timed] = np.median(steps_s[timed]) if timed.any() else _HOUR_S
     return Axis(np.arange(len(steps_s)), np.cumsum(steps_s) - steps_s[0], joined, dated=False)
 

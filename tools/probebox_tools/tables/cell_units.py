@@ -9,7 +9,7 @@ from probebox_tools.tables.cells import is_number
 from probebox_tools.tables.grid import Grid, Row
 from probebox_tools.tables.units import decade_of, is_unit, split_unit
 
-_MOST_COLUMNS = 200
+MOST_COLUMNS = 200
 _SAMPLE_ROWS = 300
 _UNIT_HEADING = re.compile(r"units?|einheit", re.IGNORECASE)
 
@@ -17,9 +17,9 @@ _UNIT_HEADING = re.compile(r"units?|einheit", re.IGNORECASE)
 def without_units(grid: Grid) -> tuple[Grid, dict[int, str]]:
     """The grid with bare numbers, and the unit that each such column's numbers are now in."""
     rows = _joined(grid)
-    sample = _sample(rows)
+    sample = sample_of(rows)
     units = {}
-    for index in range(min(max(len(row.cells) for row in sample), _MOST_COLUMNS)):
+    for index in range(min(max(len(row.cells) for row in sample), MOST_COLUMNS)):
         cells = [row.cell(index) for row in sample]
         found = Counter(unit for cell in cells if (unit := split_unit(cell)[1]))
         if found.total() > max(sum(map(is_number, cells)), 1):
@@ -32,7 +32,7 @@ def without_units(grid: Grid) -> tuple[Grid, dict[int, str]]:
     return replace(grid, rows=rows), units
 
 
-def _sample(rows: list[Row]) -> list[Row]:
+def sample_of(rows: list[Row]) -> list[Row]:
     return rows[:: len(rows) // _SAMPLE_ROWS + 1]
 
 
@@ -50,9 +50,9 @@ def _in_unit(cell: str, wanted: str) -> str:
 
 def _joined(grid: Grid) -> list[Row]:
     """Bring a unit that stands in a cell of its own back to the number before it."""
-    sample = _sample(grid.rows)
+    sample = sample_of(grid.rows)
     columns = []
-    for index in range(min(max(len(row.cells) for row in sample), _MOST_COLUMNS) - 1):
+    for index in range(min(max(len(row.cells) for row in sample), MOST_COLUMNS) - 1):
         after = [row.cell(index + 1) for row in sample if is_number(row.cell(index))]
         if sum(map(is_unit, after)) > max(0.75 * len(after), 1) and not _is_label(grid, index + 1):
             columns.append(index)

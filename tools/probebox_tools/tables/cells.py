@@ -51,3 +51,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that the cells' own spelling proves, if any. A stray title cell is outvoted."""
     votes = Counter(mark for cell in cells if len(found := readings(cell)) == 1 for mark in found)
     return next((mark for mark, count in votes.items() if count > 0.75 * votes.total()), None)
+
+
+def printable(name: str) -> str:
+    """A name from a file, without the characters that would steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in name)

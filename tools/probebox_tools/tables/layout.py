@@ -4,12 +4,11 @@ import re
 from dataclasses import dataclass
 
 from probebox_tools.errors import InputError
-from probebox_tools.tables.cell_units import without_units
+from probebox_tools.tables.cell_units import MOST_COLUMNS, sample_of, without_units
+from probebox_tools.tables.cells import printable
 from probebox_tools.tables.grid import Grid, Row, is_missing, is_number
 from probebox_tools.tables.units import SIGNAL_UNITS, read_heading, unit_named
 
-_SAMPLE_ROWS = 300
-_MOST_COLUMNS = 200
 _SUBHEADING = re.compile(r"[(\[].*[)\]]|s|sec|min\.?|max\.?|nom\.?|typ\.?|%.*|smp|avg|ts|rn", re.I)
 
 
@@ -21,7 +20,7 @@ class Column:
     unit: str | None
 
     def __str__(self) -> str:
-        name = "".join(c if c.isprintable() else " " for c in self.name[:60])
+        name = printable(self.name[:60])
         return f"column {self.index + 1}" + (f' "{name}"' if name else "")
 
 
@@ -91,17 +90,17 @@ def _is_remark(row: Row, cells: list[str], in_footer: bool) -> bool:
 
 
 def _numbers_in(row: Row) -> int:
-    return sum(map(is_number, row.cells[:_MOST_COLUMNS]))
+    return sum(map(is_number, row.cells[:MOST_COLUMNS]))
 
 
 def find_layout(grid: Grid) -> Layout:
     grid, cell_units = without_units(grid)
     rows = grid.rows
-    sample = [row for row in _spread(rows) if _numbers_in(row) >= 2]
+    sample = [row for row in sample_of(rows) if _numbers_in(row) >= 2]
     sample = sample[len(sample) // 4 :] if len(sample) < 12 else sample
     numeric = [
         index
-        for index in range(min(max((len(row.cells) for row in sample), default=0), _MOST_COLUMNS))
+        for index in range(min(max((len(row.cells) for row in sample), default=0), MOST_COLUMNS))
         if (cells := [row.cell(index) for row in sample if not is_missing(row.cell(index))])
         and 2 * sum(map(is_number, cells)) > max(len(cells), len(sample) // 10)
     ]
@@ -121,10 +120,6 @@ def find_layout(grid: Grid) -> Layout:
             unit = unit_named(written)  # The numbers are in this, whatever the heading says.
         columns.append(Column(index, name, quantity, unit))
     return Layout(grid, rows[:start], rows[start:], columns)
-
-
-def _spread(rows: list[Row]) -> list[Row]:
-    return rows[:: len(rows) // _SAMPLE_ROWS + 1]
 
 
 def _is_data(row: Row, numeric: list[int]) -> bool:

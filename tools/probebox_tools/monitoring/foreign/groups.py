@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from probebox_tools.monitoring.foreign.layout import Layout
-from probebox_tools.monitoring.history import printable
-from probebox_tools.tables.cells import readings
+from probebox_tools.tables.cells import printable, readings
 from probebox_tools.tables.grid import Grid, is_missing, is_number
 
 _PLACE = re.compile(r"(?:station|site|string|borehole|location|pile)(?:[ _]?(?:id|name))?")

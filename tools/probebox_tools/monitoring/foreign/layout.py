@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from probebox_tools.errors import InputError
-from probebox_tools.monitoring.history import printable
+from probebox_tools.tables.cells import printable
 from probebox_tools.tables.dates import is_clock, is_count, is_time
 from probebox_tools.tables.grid import Grid, Row, is_missing, is_number
 

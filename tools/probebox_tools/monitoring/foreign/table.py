@@ -13,7 +13,8 @@ from probebox_tools.monitoring.foreign import groups, names
 from probebox_tools.monitoring.foreign.columns import temperature_columns
 from probebox_tools.monitoring.foreign.layout import Layout, find_layout
 from probebox_tools.monitoring.foreign.sequence import in_order
-from probebox_tools.monitoring.history import History, Series, Splice, printable
+from probebox_tools.monitoring.history import History, Series, Splice
+from probebox_tools.tables.cells import printable
 from probebox_tools.tables.dates import AskOrder, read_times
 from probebox_tools.tables.grid import Grid
 

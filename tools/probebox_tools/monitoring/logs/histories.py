@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from probebox_tools.errors import InputError
-from probebox_tools.monitoring.history import History, Series, Splice, printable
+from probebox_tools.monitoring.history import History, Series, Splice
 from probebox_tools.monitoring.logs.record import (
     BY_HAND,
     INPUTS,
@@ -16,6 +16,7 @@ from probebox_tools.monitoring.logs.record import (
     TIME_BREAK,
     Record,
 )
+from probebox_tools.tables.cells import printable
 
 _COLDEST_C, _HOTTEST_C = -273.15, 2000
 
